@@ -1,0 +1,1 @@
+//! The `certify` command. It is no part of the library's API.

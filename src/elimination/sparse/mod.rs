@@ -1,0 +1,1 @@
+//! Elimination that keeps a sparse matrix sparse.

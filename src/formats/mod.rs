@@ -1,0 +1,1 @@
+//! Matrix files: reading, detection and writing.

@@ -1,0 +1,195 @@
+//! Matrices kept as the non-zero entries of each row.
+
+use std::ops::Range;
+
+use super::Dense;
+use crate::field::{Field, LaneSum, Number};
+
+/// Compressed rows. In each, columns increase strictly and no value is zero.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Sparse<T = u64> {
+    cols: usize,
+    /// Where each row starts in `columns` and `values`, and then where the last one ends.
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<T>,
+}
+
+impl<T: Clone> Sparse<T> {
+    /// A matrix with no rows yet: [`Self::push`] and [`Self::end_row`] add them.
+    pub fn new(cols: usize) -> Self {
+        Self {
+            cols,
+            starts: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+        }
+    }
+
+    /// The memory that such a matrix takes, the digits of long numbers aside.
+    pub fn bytes(rows: usize, non_zeros: usize) -> u128 {
+        8 * rows as u128 + (4 + size_of::<T>()) as u128 * non_zeros as u128
+    }
+
+    /// Adds a non-zero entry to the open row, right of those in it.
+    #[inline]
+    pub fn push(&mut self, col: usize, value: T) {
+        debug_assert!(col < self.cols);
+        debug_assert!(self.columns[self.starts[self.rows()]..].last() < Some(&(col as u32)));
+        self.columns.push(col as u32);
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) {
+        self.starts.push(self.columns.len());
+    }
+
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    pub fn non_zeros(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The columns and the values of a row.
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[u32], &[T]) {
+        let span = self.starts[row]..self.starts[row + 1];
+        (&self.columns[span.clone()], &self.values[span])
+    }
+
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, &T)> {
+        let (columns, values) = self.row(row);
+        columns.iter().map(|&col| col as usize).zip(values)
+    }
+
+    /// `None` for a zero.
+    pub fn get(&self, row: usize, col: usize) -> Option<&T> {
+        let (columns, values) = self.row(row);
+        columns
+            .binary_search(&(col as u32))
+            .ok()
+            .map(|at| &values[at])
+    }
+
+    /// Adds the rows of `below`, which has the same width.
+    pub fn append(&mut self, below: Self) {
+        assert_eq!(self.cols, below.cols);
+        let offset = self.non_zeros();
+        self.starts
+            .extend(below.starts[1..].iter().map(|start| start + offset));
+        self.columns.extend(below.columns);
+        self.values.extend(below.values);
+    }
+
+    pub fn slice(&self, rows: Range<usize>) -> Self {
+        let starts = &self.starts[rows.start..=rows.end];
+        let span = self.starts[rows.start]..self.starts[rows.end];
+        Self {
+            cols: self.cols,
+            starts: starts.iter().map(|start| start - span.start).collect(),
+            columns: self.columns[span.clone()].to_vec(),
+            values: self.values[span].to_vec(),
+        }
+    }
+
+    pub fn transposed(&self) -> Self {
+        let mut starts = vec![0; self.cols + 1];
+        self.columns
+            .iter()
+            .for_each(|&col| starts[col as usize + 1] += 1);
+        (0..self.cols).for_each(|col| starts[col + 1] += starts[col]);
+        let mut next = starts.clone();
+        let (mut columns, mut values) = (self.columns.clone(), self.values.clone());
+        for row in 0..self.rows() {
+            for (col, value) in self.entries(row) {
+                (columns[next[col]], values[next[col]]) = (row as u32, value.clone());
+                next[col] += 1;
+            }
+        }
+        Self {
+            cols: self.rows(),
+            starts,
+            columns,
+            values,
+        }
+    }
+}
+
+impl Sparse {
+    pub fn from_dense(dense: &Dense) -> Self {
+        let mut sparse = Self::new(dense.cols());
+        let mut entries = vec![0; dense.cols()];
+        for row in 0..dense.rows() {
+            dense.read_row(row, &mut entries);
+            for (col, &value) in entries.iter().enumerate().filter(|(_, value)| **value != 0) {
+                sparse.push(col, value);
+            }
+            sparse.end_row();
+        }
+        sparse
+    }
+
+    pub fn to_dense(&self, field: Field) -> Dense {
+        let mut dense = Dense::zeros(field, self.rows(), self.cols);
+        for row in 0..self.rows() {
+            self.entries(row)
+                .for_each(|(col, &value)| dense.set(row, col, value));
+        }
+        dense
+    }
+
+    /// self·right, in time linear in the rows and the non-zeros.
+    pub fn times(&self, right: &Dense) -> Dense {
+        assert_eq!(self.cols, right.rows());
+        let mut sum = LaneSum::new(right.field(), right.cols());
+        Dense::from_rows(right.field(), self.rows(), right.cols(), |row, lanes| {
+            for (col, &value) in self.entries(row) {
+                right.read_row(col, lanes);
+                sum.add(value, lanes);
+            }
+            sum.drain_into(lanes);
+        })
+    }
+
+    /// total += selfᵀ·right, in time linear in the rows and the non-zeros.
+    pub fn add_transposed_times(&self, right: &Dense, total: &mut Dense) {
+        assert_eq!((self.rows(), self.cols), (right.rows(), total.rows()));
+        let field = right.field();
+        let (mut lanes, mut sum) = (vec![0; right.cols()], vec![0; right.cols()]);
+        for row in 0..self.rows() {
+            right.read_row(row, &mut lanes);
+            for (col, &value) in self.entries(row) {
+                total.read_row(col, &mut sum);
+                sum.iter_mut()
+                    .zip(&lanes)
+                    .for_each(|(a, &b)| *a = field.add(*a, field.mul(value, b)));
+                total.write_row(col, &sum);
+            }
+        }
+    }
+}
+
+impl Sparse<Number> {
+    /// The image in `field`, or the first entry whose denominator its prime divides.
+    pub fn residues(&self, field: Field) -> Result<Sparse, (usize, usize)> {
+        let mut residues = Sparse::new(self.cols);
+        for row in 0..self.rows() {
+            for (col, value) in self.entries(row) {
+                match value.residue(field).ok_or((row, col))? {
+                    0 => {}
+                    residue => residues.push(col, residue),
+                }
+            }
+            residues.end_row();
+        }
+        Ok(residues)
+    }
+}

@@ -1,0 +1,139 @@
+//! Every reason for which the verifier refuses a proof.
+
+use std::fmt;
+
+/// The broad cause of a [`Rejection`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RejectionKind {
+    /// The bytes are not a whole proof, as a prover of this or an earlier release writes one.
+    Damaged,
+    /// The proof is intact, but is about another matrix or another domain.
+    OtherMatrix,
+    /// The proof is intact, but claims something other than what was asked for.
+    OtherClaim,
+    /// The proof is intact and is about this matrix, but does not show its claim.
+    False,
+}
+
+/// Declares [`Reason`] with, for each, its name in `spec/`, its kind and its text.
+macro_rules! reasons {
+    ($($kind:ident { $($reason:ident $name:literal $text:literal,)* })*) => {
+        /// The one check that a proof failed.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Reason { $($($reason,)*)* }
+
+        impl Reason {
+            #[cfg(test)]
+            pub const ALL: &[Self] = &[$($(Self::$reason,)*)*];
+
+            fn facts(self) -> (&'static str, RejectionKind, &'static str) {
+                match self { $($(Self::$reason => ($name, RejectionKind::$kind, $text),)*)* }
+            }
+        }
+    };
+}
+
+reasons! {
+    Damaged {
+        Magic "magic" "it does not start as a proof does",
+        Mangled "mangled" "it was changed as if it were text",
+        Armor "armor" "its text form is broken",
+        Version "version" "its format version is unknown to this release",
+        UnknownClaim "unknown-claim" "it names no claim that exists over its domain",
+        Modulus "modulus" "its modulus is not a prime",
+        Dimension "dimension" "it states a dimension above 2^26",
+        Shape "shape" "its claim does not fit the shapes that it states",
+        Number "number" "its value is not a number in canonical form",
+        Truncated "truncated" "it ends too soon",
+        Range "range" "an index or a residue is out of range",
+        Padding "padding" "a padding bit is set",
+        Order "order" "a list of indices is not strictly increasing",
+        Repeat "repeat" "a list of indices has a repeat",
+        Denominator "denominator" "a drawn prime divides the denominator of its value",
+        Tag "tag" "its closing tag does not match",
+        Trailing "trailing" "bytes follow its closing tag",
+    }
+    OtherMatrix {
+        MatrixCount "matrix-count" "the number of matrices differs",
+        MatrixDomain "matrix-domain" "the domains differ",
+        MatrixShape "matrix-shape" "the shapes differ",
+        MatrixDigest "matrix-digest" "the entries differ",
+    }
+    OtherClaim {
+        Pinned "pinned" "it is not the one asked for",
+    }
+    False {
+        EntryDenominator "entry-denominator" "a drawn prime divides the denominator of an entry",
+        ZeroDiagonal "zero-diagonal" "a committed diagonal has a zero",
+        Determinant "determinant" "the pivots do not give the claimed determinant",
+        ZeroVector "zero-vector" "the kernel vector is zero",
+        Kernel "kernel" "the vector sent is not in the kernel",
+        Product "product" "A·B is not C",
+        Independence "independence" "the system on the committed minor is not solved",
+        Span "span" "the committed columns do not span the others",
+        Minimality "minimality" "a row or column outside the profile is not spanned by earlier ones",
+        Ldup "ldup" "the committed pivots are not those of the matrix",
+        Generic "generic" "the leading block has no LU factorization",
+        Echelon "echelon" "the pivots do not reveal the rank profile matrix",
+        Triangular "triangular" "no triangular matrix with the committed diagonal takes A to B",
+        Pattern "pattern" "a factor has an entry where the claim needs a zero",
+        Factors "factors" "the factors do not multiply to the matrix",
+    }
+}
+
+impl Reason {
+    /// The name that `spec/` and `test-vectors/` give this reason.
+    pub fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    pub fn with(self, detail: impl Into<String>) -> Rejection {
+        let (reason, detail) = (self, Some(detail.into()));
+        Rejection { reason, detail }
+    }
+}
+
+pub(crate) fn require(holds: bool, otherwise: Reason) -> Result<(), Rejection> {
+    if holds { Ok(()) } else { Err(otherwise.into()) }
+}
+
+/// The verifier's refusal of a proof. Its text gives the kind and the check that failed.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    pub(crate) reason: Reason,
+    detail: Option<String>,
+}
+
+impl Rejection {
+    /// The broad cause.
+    pub fn kind(&self) -> RejectionKind {
+        self.reason.facts().1
+    }
+}
+
+impl From<Reason> for Rejection {
+    fn from(reason: Reason) -> Self {
+        let detail = None;
+        Self { reason, detail }
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (_, kind, text) = self.reason.facts();
+        let kind = match kind {
+            RejectionKind::Damaged => "damaged",
+            RejectionKind::OtherMatrix => "for another matrix",
+            RejectionKind::OtherClaim => "for another claim",
+            RejectionKind::False => "false",
+        };
+        write!(f, "the proof is {kind}: {text}")?;
+        match &self.detail {
+            Some(detail) => write!(f, " ({detail})"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Rejection {}
