@@ -1,6 +1,6 @@
 //! Arithmetic on dense matrices.
 
-use super::Dense;
+use super::{Dense, Row, RowMut};
 use crate::field::LaneSum;
 
 impl Dense {
@@ -24,14 +24,44 @@ impl Dense {
             (left.rows(), left.cols(), right.cols()),
             (self.rows(), right.rows(), self.cols())
         );
+        let field = self.field();
+        if field.bits() <= 19 {
+            let mut sums = vec![0u64; self.cols()];
+            for row in 0..self.rows() {
+                for inner in 0..left.cols() {
+                    match (left.get(row, inner), right.row(inner), self.row_mut(row)) {
+                        (0, ..) => {}
+                        (_, Row::Bits(from), RowMut::Bits(to)) => {
+                            to.iter_mut().zip(from).for_each(|(to, from)| *to ^= from);
+                        }
+                        (factor, Row::Halves(from), _) => {
+                            for (sum, &entry) in sums.iter_mut().zip(from) {
+                                *sum += u64::from(factor as u32) * u64::from(entry);
+                            }
+                        }
+                        _ => unreachable!("one field has one storage"),
+                    }
+                }
+                if let RowMut::Halves(to) = self.row_mut(row) {
+                    for (to, sum) in to.iter_mut().zip(&mut sums) {
+                        *to = field.reduce(std::mem::take(sum) + u64::from(*to)) as u32;
+                    }
+                }
+            }
+            return;
+        }
         let mut sum = LaneSum::new(self.field(), self.cols());
         let mut entries = vec![0; self.cols()];
         for row in 0..self.rows() {
             self.read_row(row, &mut entries);
             sum.add(1, &entries);
             for inner in 0..left.cols() {
-                right.read_row(inner, &mut entries);
-                sum.add(left.get(row, inner), &entries);
+                if let Row::Words(entries) = right.row(inner) {
+                    sum.add(left.get(row, inner), entries);
+                } else {
+                    right.read_row(inner, &mut entries);
+                    sum.add(left.get(row, inner), &entries);
+                }
             }
             sum.drain_into(&mut entries);
             self.write_row(row, &entries);
