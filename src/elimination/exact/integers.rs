@@ -1,0 +1,246 @@
+//! A rational matrix as a multiple of an integer one.
+
+use std::borrow::Cow;
+
+use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
+use dashu_int::{IBig, Sign, UBig, Word};
+use dashu_ratio::RBig;
+
+use crate::error::Error;
+use crate::field::{Field, Number};
+use crate::limits;
+use crate::matrix::{Dense, Residues, Sparse};
+
+/// A square matrix or its transpose, each row scaled to integers with no common factor.
+pub(super) struct Integers<'a> {
+    matrix: Cow<'a, Sparse<Number>>,
+    /// The given matrix's determinant over this one's.
+    content: RBig,
+    /// The words of the longest entry, and of all entries.
+    longest: usize,
+    words: usize,
+}
+
+impl<'a> Integers<'a> {
+    pub fn new(a: &'a Sparse<Number>) -> Result<Self, Error> {
+        let (mut matrix, mut contents) = (Cow::Borrowed(a), row_contents(a));
+        let mut growth = added_bits(a, &contents);
+        if growth > 0 {
+            // Denominators that go by columns would lengthen every row by all of them.
+            limits::memory(bytes(a), || "transposing the matrix".into())?;
+            let transposed = a.transposed();
+            let by_columns = row_contents(&transposed);
+            let by_columns_growth = added_bits(&transposed, &by_columns);
+            if by_columns_growth < growth {
+                (matrix, contents, growth) =
+                    (Cow::Owned(transposed), by_columns, by_columns_growth);
+            }
+        }
+        if !contents.iter().all(RBig::is_one) {
+            limits::memory(bytes(a) + growth / 8, || "clearing the denominators".into())?;
+            matrix = Cow::Owned(divide_rows(&matrix, &contents));
+        }
+        let lengths = || entries(&matrix).map(words);
+        Ok(Self {
+            content: product(&contents),
+            longest: lengths().max().unwrap_or(0),
+            words: lengths().sum(),
+            matrix,
+        })
+    }
+
+    pub fn matrix(&self) -> &Sparse<Number> {
+        &self.matrix
+    }
+
+    pub fn order(&self) -> usize {
+        self.matrix.rows()
+    }
+
+    /// The length of an average non-zero entry.
+    pub fn mean_words(&self) -> usize {
+        self.words / self.matrix.non_zeros().max(1)
+    }
+
+    /// The given matrix's determinant, from this one's.
+    pub fn unscale(&self, determinant: IBig) -> Number {
+        Number::from_ratio(&self.content * determinant)
+    }
+
+    /// This matrix's determinant in `field` from the given one's, if that tells it.
+    pub fn scale(&self, field: Field, determinant: u64) -> Option<u64> {
+        let content = Number::from_ratio(self.content.clone()).residue(field)?;
+        (content != 0).then(|| field.mul(determinant, field.inv(content)))
+    }
+
+    /// The magnitude of every minor is below 2 to this power, by Hadamard's inequality.
+    pub fn hadamard_bits(&self) -> usize {
+        let bits: f64 = (0..self.order())
+            .map(|row| norm_bits(self.matrix.row(row).1))
+            .sum();
+        // The margins cover the rounding of up to 2^26 terms.
+        (bits * 1.000_001) as usize + 2
+    }
+
+    pub fn residues(&self, field: Field) -> Result<Residues, Error> {
+        let (n, non_zeros) = (self.order(), self.matrix.non_zeros());
+        let (dense, sparse) = (
+            Dense::bytes(field, n, n),
+            Sparse::<u64>::bytes(n, non_zeros),
+        );
+        limits::memory(dense.min(sparse), || "reducing the matrix".into())?;
+        let reducer = Reducer::new(field, self.longest);
+        if dense <= sparse {
+            return Ok(Residues::Dense(Dense::from_rows(
+                field,
+                n,
+                n,
+                |row, residues| {
+                    residues.fill(0);
+                    for (col, entry) in self.matrix.entries(row) {
+                        residues[col] = reducer.reduce(entry);
+                    }
+                },
+            )));
+        }
+        let mut residues = Sparse::new(n);
+        for row in 0..n {
+            for (col, entry) in self.matrix.entries(row) {
+                match reducer.reduce(entry) {
+                    0 => {}
+                    residue => residues.push(col, residue),
+                }
+            }
+            residues.end_row();
+        }
+        Ok(Residues::Sparse(field, residues))
+    }
+}
+
+/// Reduces many long integers by one prime, each as a dot product with the powers of its base.
+struct Reducer {
+    field: Field,
+    powers: Vec<u64>,
+}
+
+impl Reducer {
+    /// Words whose products with residues below 2^50 can be added in 128 bits.
+    const RUN: usize = 1 << (u64::BITS as usize - super::PRIME_BITS);
+
+    fn new(field: Field, words: usize) -> Self {
+        let base = field.reduce_wide(1 << Word::BITS);
+        let powers = std::iter::successors(Some(1), |&power| Some(field.mul(power, base)));
+        let powers = powers.take(words).collect();
+        Self { field, powers }
+    }
+
+    #[inline]
+    fn reduce(&self, integer: &Number) -> u64 {
+        let (sign, words) = match integer.small() {
+            Ok(small) => return self.field.reduce_signed(small),
+            Err(long) => long.numerator().as_sign_words(),
+        };
+        let runs = words.chunks(Self::RUN).zip(self.powers.chunks(Self::RUN));
+        let magnitude = runs.fold(0, |so_far, (words, powers)| {
+            let terms = words.iter().zip(powers);
+            let sum: u128 = terms
+                .map(|(&word, &power)| u128::from(word) * u128::from(power))
+                .sum();
+            self.field.reduce_wide(sum + u128::from(so_far))
+        });
+        match sign {
+            Sign::Positive => magnitude,
+            Sign::Negative => self.field.neg(magnitude),
+        }
+    }
+}
+
+/// The numerator of an entry.
+pub(super) fn numerator(entry: &Number) -> Cow<'_, IBig> {
+    match entry.small() {
+        Ok(small) => Cow::Owned(small.into()),
+        Err(long) => Cow::Borrowed(long.numerator()),
+    }
+}
+
+fn entries(a: &Sparse<Number>) -> impl Iterator<Item = &Number> {
+    (0..a.rows()).flat_map(|row| a.row(row).1)
+}
+
+fn words(entry: &Number) -> usize {
+    let long = |ratio: &RBig| ratio.numerator().as_sign_words().1.len();
+    entry.small().map_or_else(long, |_| 1)
+}
+
+/// About the memory that a copy takes, should all its entries be long.
+fn bytes(a: &Sparse<Number>) -> u128 {
+    let digits: usize = entries(a)
+        .map(|entry| size_of::<Word>() * words(entry))
+        .sum();
+    Sparse::<(Number, RBig)>::bytes(a.rows(), a.non_zeros()) + digits as u128
+}
+
+/// For each row, the greatest fraction of which all its entries are integer multiples.
+fn row_contents(a: &Sparse<Number>) -> Vec<RBig> {
+    let content = |row: &[Number]| {
+        let (mut divisor, mut multiple) = (UBig::ZERO, UBig::ONE);
+        for entry in row {
+            if !divisor.is_one() {
+                divisor = divisor.gcd(numerator(entry).as_ref().unsigned_abs());
+            }
+            if let Err(ratio) = entry.small() {
+                multiple *= ratio.denominator() / (&multiple).gcd(ratio.denominator());
+            }
+        }
+        RBig::from_parts(divisor.max(UBig::ONE).into(), multiple)
+    };
+    (0..a.rows()).map(|row| content(a.row(row).1)).collect()
+}
+
+/// How much longer, at most, the numerators get when rows are divided by their contents.
+fn added_bits(a: &Sparse<Number>, contents: &[RBig]) -> u128 {
+    let bits = |row: usize| contents[row].denominator().bit_len() as u128 - 1;
+    (0..a.rows())
+        .map(|row| bits(row) * a.row(row).1.len() as u128)
+        .sum()
+}
+
+fn divide_rows(a: &Sparse<Number>, contents: &[RBig]) -> Sparse<Number> {
+    let mut quotients = Sparse::new(a.cols());
+    for (row, content) in contents.iter().enumerate() {
+        for (col, entry) in a.entries(row) {
+            let (numerator, denominator) = entry.to_ratio().into_parts();
+            let quotient = numerator / content.numerator() * (content.denominator() / denominator);
+            quotients.push(col, Number::from_integer(quotient));
+        }
+        quotients.end_row();
+    }
+    quotients
+}
+
+/// By halves, so that the long products are few.
+fn product(factors: &[RBig]) -> RBig {
+    match factors {
+        [] => RBig::ONE,
+        [only] => only.clone(),
+        _ => {
+            let (left, right) = factors.split_at(factors.len() / 2);
+            product(left) * product(right)
+        }
+    }
+}
+
+/// An upper bound on the logarithm of a row's length, from the leading 40 bits; 0 for a zero row.
+fn norm_bits(row: &[Number]) -> f64 {
+    let magnitudes = || {
+        row.iter()
+            .map(|entry| numerator(entry).into_owned().unsigned_abs())
+    };
+    let longest = magnitudes().map(|magnitude| magnitude.bit_len()).max();
+    let shift = longest.unwrap_or(0).saturating_sub(40);
+    let leading = |magnitude: UBig| u128::try_from(magnitude >> shift).expect("at most 40 bits");
+    let squares: u128 = magnitudes()
+        .map(|magnitude| (leading(magnitude) + u128::from(shift > 0)).pow(2))
+        .sum();
+    shift as f64 + (squares.max(1) as f64).log2() / 2.0
+}
