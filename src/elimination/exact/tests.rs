@@ -244,10 +244,10 @@ fn a_refutation_counts_for_the_matrix_as_given() {
 
 #[test]
 fn hadamard_matrices_meet_the_bound() {
-    for (n, scale) in [(32, IBig::ONE), (4, IBig::ONE << 100)] {
+    for (n, scale) in [(32, IBig::ONE), (4, IBig::from(1u128 << 100))] {
         let sign = |i: usize, j: usize| if (i & j).count_ones() % 2 == 0 { 1 } else { -1 };
         let a = matrix(n, |i, j| {
-            ((&scale + u8::from(j == 0 && n == 4)) * sign(i, j)).into()
+            RBig::from((&scale + u8::from(j == 0 && n == 4)) * IBig::from(sign(i, j)))
         });
         let bits = IBig::from(bareiss::determinant(&a).into_parts().1).bit_len();
         assert!((bits..=bits + 2).contains(&Integers::new(&a).unwrap().hadamard_bits()));
