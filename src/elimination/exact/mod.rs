@@ -28,6 +28,9 @@ use crate::matrix::{Dense, Sparse};
 /// The size of the primes. Lifting's sums need it to be at most 50.
 const PRIME_BITS: usize = 50;
 
+/// Primes are taken downwards from here. Next to a round number, round determinants would look short.
+const PRIME_CEILING: u64 = 1_107_148_717_794_090;
+
 /// A value is likely once it is this much shorter than the modulus.
 const SPARE_BITS: usize = 20;
 
@@ -154,7 +157,7 @@ fn eliminate(a: &Integers, field: Field) -> Result<(Box<dyn Factorization>, u64)
     Ok((factors, determinant))
 }
 
-/// The primes below 2^[`PRIME_BITS`], largest first.
+/// The primes below [`PRIME_CEILING`], largest first.
 #[derive(Clone)]
 struct Primes {
     ceiling: u64,
@@ -162,7 +165,7 @@ struct Primes {
 
 impl Primes {
     fn new() -> Self {
-        let ceiling = 1 << PRIME_BITS;
+        let ceiling = PRIME_CEILING;
         Self { ceiling }
     }
 

@@ -47,7 +47,7 @@ fn planted(diagonal: &[IBig], bits: usize, sampler: &mut Sampler) -> Sparse<Numb
 
 fn with_determinant(value: &IBig, n: usize, sampler: &mut Sampler) -> Sparse<Number> {
     let mut diagonal = vec![IBig::ONE; n];
-    diagonal[n / 2] = value.clone();
+    diagonal[n - 1] = value.clone();
     planted(&diagonal, 8, sampler)
 }
 
@@ -78,7 +78,7 @@ fn primes_for(a: &Sparse<Number>, truth: impl Into<RBig>) -> usize {
     one_thread.install(|| {
         let (search, refutations) = confirm(a, &truth);
         assert_eq!(refutations, 0);
-        ((search.primes.ceiling)..1 << PRIME_BITS)
+        (search.primes.ceiling..PRIME_CEILING)
             .filter_map(Field::new)
             .count()
     })
