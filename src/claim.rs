@@ -1,5 +1,7 @@
 //! What can be asked about matrices, and what a proof says in answer.
 
+use std::fmt;
+
 use crate::field::Number;
 
 /// The side on which the triangular matrix T multiplies A.
@@ -20,6 +22,41 @@ pub enum Triangle {
     Lower,
     /// Zero below the diagonal.
     Upper,
+}
+
+impl Side {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Left => "left",
+            Self::Right => "right",
+        }
+    }
+}
+
+impl Triangle {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Lower => "lower",
+            Self::Upper => "upper",
+        }
+    }
+}
+
+/// Whether a step is about the columns of A or, as if A were transposed, about its rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Axis {
+    Rows,
+    Columns,
+}
+
+impl Axis {
+    /// A pair of things for rows and for columns, as the step sees them.
+    pub fn orient<T>(self, (rows, cols): (T, T)) -> (T, T) {
+        match self {
+            Self::Rows => (cols, rows),
+            Self::Columns => (rows, cols),
+        }
+    }
 }
 
 /// What the prover is asked. It answers with the [`Claim`] of the same name.
@@ -84,6 +121,22 @@ pub enum Claim {
 }
 
 impl Question {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Determinant => "det",
+            Self::Rank => "rank",
+            Self::RankAtLeast(_) => "rank-at-least",
+            Self::RankAtMost(_) => "rank-at-most",
+            Self::RowProfile => "row-profile",
+            Self::ColumnProfile => "column-profile",
+            Self::RankProfileMatrix => "rank-profile-matrix",
+            Self::Generic => "generic",
+            Self::Ldup => "ldup",
+            Self::Product => "product",
+            Self::Triangular(..) => "triangular",
+        }
+    }
+
     /// How many matrices the question is about.
     pub(crate) fn arity(self) -> usize {
         match self {
@@ -128,6 +181,44 @@ impl Claim {
             Self::Ldup { .. } => Question::Ldup,
             Self::Product => Question::Product,
             Self::Triangular(side, triangle) => Question::Triangular(side, triangle),
+        }
+    }
+
+    /// The value in full: a number, or JSON with no white space.
+    pub(crate) fn value_text(&self) -> Option<String> {
+        fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+            let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+            format!("[{}]", items.join(","))
+        }
+        Some(match self {
+            Self::Determinant(value) => value.to_string(),
+            Self::Rank(r) | Self::RankAtLeast(r) | Self::RankAtMost(r) | Self::Generic(r) => {
+                r.to_string()
+            }
+            Self::RowProfile(profile) | Self::ColumnProfile(profile) => list(profile),
+            Self::RankProfileMatrix(ones) => list(ones.iter().map(|&(row, col)| list([row, col]))),
+            Self::Ldup { columns, diagonal } => {
+                format!(
+                    r#"{{"columns":{},"diagonal":{}}}"#,
+                    list(columns),
+                    list(diagonal)
+                )
+            }
+            Self::Product | Self::Triangular(..) => return None,
+        })
+    }
+}
+
+/// Such as `det = 8120`, `row-profile = [0,2]` or `triangular right lower`.
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.question().name())?;
+        match (self, self.value_text()) {
+            (Self::Triangular(side, triangle), _) => {
+                write!(f, " {} {}", side.name(), triangle.name())
+            }
+            (_, Some(value)) => write!(f, " = {value}"),
+            (_, None) => Ok(()),
         }
     }
 }

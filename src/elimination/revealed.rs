@@ -1,0 +1,381 @@
+//! Dense factors, tested, in the form that the provers use.
+
+use std::ops::Range;
+
+use super::dense::{self, Pluq};
+use super::sweep::{BlockSweep, Lines, Plan, UNUSED};
+use crate::claim::Axis;
+use crate::error::Error;
+use crate::field::{Field, Sampler};
+use crate::matrix::{Dense, Factorization, Pivots, Residues, RowMut, Sparse, Sweep};
+use crate::{limits, progress};
+
+/// Wrong factors pass their test with a chance of at most 2 to the minus this.
+const TEST_BITS: u32 = 32;
+
+/// Rows of the factors copied at a time for a product with a part of them.
+const STRIP: usize = 64;
+
+/// A matrix eliminated so as to reveal its rank profile matrix.
+pub(crate) struct Revealed {
+    /// Its `rows` and `cols` leave out the empty ones of a sparse matrix.
+    pluq: Pluq,
+    shape: (usize, usize),
+    pivots: Pivots,
+    inverses: Vec<u64>,
+}
+
+impl Revealed {
+    /// A sparse matrix loses its empty rows and columns, and goes dense.
+    pub fn new(a: Residues) -> Result<Self, Error> {
+        match a {
+            Residues::Dense(dense) => Self::of_dense(dense),
+            Residues::Sparse(field, sparse) => Self::of_sparse(field, sparse),
+        }
+    }
+
+    pub fn of_dense(a: Dense) -> Result<Self, Error> {
+        let shape = (a.rows(), a.cols());
+        Ok(Self::wrap(tested_elimination(a)?, shape))
+    }
+
+    fn of_sparse(field: Field, a: Sparse) -> Result<Self, Error> {
+        let shape = (a.rows(), a.cols());
+        let rows: Vec<usize> = (0..shape.0)
+            .filter(|&row| !a.row(row).0.is_empty())
+            .collect();
+        let mut used = vec![false; shape.1];
+        rows.iter()
+            .flat_map(|&row| a.entries(row))
+            .for_each(|(col, _)| used[col] = true);
+        let cols: Vec<usize> = (0..shape.1).filter(|&col| used[col]).collect();
+        let (m, n) = (rows.len(), cols.len());
+        limits::memory(Dense::bytes(field, m, n), || {
+            format!("dense elimination of the {m} × {n} non-empty rows and columns")
+        })?;
+        let places = slots(&cols, shape.1);
+        let mut packed = Dense::zeros(field, m, n);
+        for (place, &row) in rows.iter().enumerate() {
+            a.entries(row)
+                .for_each(|(col, &value)| packed.set(place, places[col], value));
+        }
+        drop(a);
+        let mut pluq = tested_elimination(packed)?;
+        pluq.rows.iter_mut().for_each(|row| *row = rows[*row]);
+        pluq.cols.iter_mut().for_each(|col| *col = cols[*col]);
+        Ok(Self::wrap(pluq, shape))
+    }
+
+    fn wrap(pluq: Pluq, shape: (usize, usize)) -> Self {
+        let pivots = Pivots {
+            rows: pluq.rows[..pluq.rank].to_vec(),
+            cols: pluq.cols[..pluq.rank].to_vec(),
+            diagonal: (0..pluq.rank).map(|t| pluq.lu.get(t, t)).collect(),
+        };
+        let inverses = pluq.lu.field().inv_all(&pivots.diagonal);
+        Self {
+            pluq,
+            shape,
+            pivots,
+            inverses,
+        }
+    }
+
+    fn sweep<'a>(
+        &self,
+        lanes: usize,
+        plan: Plan<impl Fn(Range<usize>) -> Lines + 'a>,
+    ) -> Box<dyn Sweep + 'a> {
+        Box::new(BlockSweep::new(self.pluq.lu.field(), lanes, plan))
+    }
+
+    /// Columns of L from the last pivot down, as far as row `len` of the factors.
+    fn lower_lines(&self, responses: Range<usize>, len: usize) -> Lines {
+        let pivots = self.pluq.rank - responses.end..self.pluq.rank - responses.start;
+        let columns = self
+            .pluq
+            .lu
+            .gather(pivots.start..len, pivots.clone())
+            .transposed();
+        Lines::AsRows(
+            columns.gather_rows((0..pivots.len()).rev()),
+            pivots.start..len,
+        )
+    }
+
+    /// Rows of U, as far as column `len` of the factors, with the entries of L beside them cleared.
+    fn upper_lines(&self, pivots: &[usize], len: usize) -> Lines {
+        let start = pivots.iter().copied().min().unwrap_or(0);
+        let mut rows = self.pluq.lu.gather(pivots.iter().copied(), start..len);
+        for (line, &t) in pivots.iter().enumerate() {
+            clear_prefix(rows.row_mut(line), t - start);
+        }
+        Lines::AsRows(rows, start..len)
+    }
+
+    fn pivots_by_column(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.pluq.rank).collect();
+        order.sort_unstable_by_key(|&t| self.pivots.cols[t]);
+        order
+    }
+}
+
+impl Factorization for Revealed {
+    fn pivots(&self) -> &Pivots {
+        &self.pivots
+    }
+
+    fn solve(&self, b: &Dense) -> Dense {
+        let mut w = b.clone();
+        self.pluq.solve_lower(&mut w);
+        self.pluq.solve_upper(&mut w);
+        w
+    }
+
+    fn complete_kernel(&self, v: &mut Dense) {
+        let mut at_pivots = free_share(&self.pluq, v);
+        self.pluq.solve_upper(&mut at_pivots);
+        at_pivots.negate();
+        v.scatter_rows(self.pivots.cols.iter().copied(), &at_pivots);
+    }
+
+    fn lower_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
+        let len = self.pluq.rank;
+        let fetch = move |responses| self.lower_lines(responses, len);
+        self.sweep(
+            lanes,
+            Plan {
+                slots: (0..len).collect(),
+                len,
+                scales: vec![1; len],
+                fetch,
+            },
+        )
+    }
+
+    fn upper_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
+        let len = self.pluq.rank;
+        let order: Vec<usize> = (0..len).rev().collect();
+        let scales = order.iter().map(|&t| self.inverses[t]).collect();
+        let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
+        self.sweep(
+            lanes,
+            Plan {
+                slots: (0..len).collect(),
+                len,
+                scales,
+                fetch,
+            },
+        )
+    }
+}
+
+impl Revealed {
+    fn solve_transposed(&self, b: &Dense) -> Dense {
+        let mut w = b.clone();
+        self.pluq.solve_upper_transposed(&mut w);
+        self.pluq.solve_lower_transposed(&mut w);
+        w
+    }
+
+    fn kernel_sweep(&self, axis: Axis, lanes: usize) -> Box<dyn Sweep + '_> {
+        let field = self.pluq.lu.field();
+        let (_, kept) = axis.orient((&self.pluq.rows, &self.pluq.cols));
+        let (slots, len) = (slots(kept, axis.orient(self.shape).1), kept.len());
+        match axis {
+            Axis::Rows => {
+                let scales = vec![field.neg(1); self.pluq.rank];
+                let fetch = move |responses| self.lower_lines(responses, len);
+                self.sweep(
+                    lanes,
+                    Plan {
+                        slots,
+                        len,
+                        scales,
+                        fetch,
+                    },
+                )
+            }
+            Axis::Columns => {
+                let order: Vec<usize> = self.pivots_by_column().into_iter().rev().collect();
+                let scales = order.iter().map(|&t| field.neg(self.inverses[t])).collect();
+                let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
+                self.sweep(
+                    lanes,
+                    Plan {
+                        slots,
+                        len,
+                        scales,
+                        fetch,
+                    },
+                )
+            }
+        }
+    }
+
+    fn echelon_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
+        let (lu, len, order) = (&self.pluq.lu, self.pluq.rank, self.pivots_by_column());
+        let fetch = move |responses: Range<usize>| {
+            let pivots = &order[responses];
+            let end = pivots.iter().max().map_or(0, |t| t + 1);
+            let columns = Dense::from_rows(lu.field(), end, pivots.len(), |s, entries| {
+                for (entry, &t) in entries.iter_mut().zip(pivots) {
+                    *entry = if s <= t { lu.get(s, t) } else { 0 };
+                }
+            });
+            Lines::AsColumns(columns, 0..end)
+        };
+        let plan = Plan {
+            slots: (0..len).collect(),
+            len,
+            scales: vec![1; len],
+            fetch,
+        };
+        Box::new(OverPivots {
+            field: lu.field(),
+            inverses: &self.inverses,
+            inner: self.sweep(lanes, plan),
+        })
+    }
+
+    fn factor_line(&self, axis: Axis, t: usize) -> Vec<u64> {
+        let lu = &self.pluq.lu;
+        let (_, kept) = axis.orient((&self.pluq.rows, &self.pluq.cols));
+        let mut line = vec![0; axis.orient(self.shape).1];
+        for (s, &index) in kept.iter().enumerate().skip(t + 1) {
+            line[index] = match axis {
+                Axis::Rows => lu.get(s, t),
+                Axis::Columns => lu.field().mul(lu.get(t, s), self.inverses[t]),
+            };
+        }
+        line
+    }
+}
+
+/// Divides the vector at each pivot by that pivot, which makes the stored U a unit one.
+struct OverPivots<'a> {
+    field: Field,
+    inverses: &'a [u64],
+    inner: Box<dyn Sweep + 'a>,
+}
+
+impl Sweep for OverPivots<'_> {
+    fn reveal(&mut self, t: usize, vector: &[u64]) {
+        let divided: Vec<u64> = vector
+            .iter()
+            .map(|&lane| self.field.mul(lane, self.inverses[t]))
+            .collect();
+        self.inner.reveal(t, &divided);
+    }
+
+    fn respond(&mut self, t: usize, vector: &mut [u64]) {
+        self.inner.respond(t, vector);
+    }
+}
+
+fn tested_elimination(a: Dense) -> Result<Pluq, Error> {
+    let (field, m, n) = (a.field(), a.rows(), a.cols());
+    let lanes = TEST_BITS.div_ceil(field.modulus().ilog2()) as usize;
+    let x = Dense::random(
+        field,
+        n,
+        lanes,
+        &mut Sampler::seeded(b"test of the factors"),
+    );
+    let image = a.times(&x);
+    let (long, short) = (m.max(n) as f64, m.min(n) as f64);
+    progress::begin(
+        "eliminating",
+        (short * short * (long / 2.0 - short / 6.0)) as u64,
+    );
+    let pluq = dense::eliminate(a);
+    if maps(&pluq, &x, &image) {
+        Ok(pluq)
+    } else {
+        Err(Error::Fault(
+            "the factors do not multiply back to the matrix".into(),
+        ))
+    }
+}
+
+/// Whether the pivots are non-zero and P·L·U·Q·x is `image`.
+fn maps(pluq: &Pluq, x: &Dense, image: &Dense) -> bool {
+    let rank = pluq.rank;
+    if (0..rank).any(|t| pluq.lu.get(t, t) == 0) {
+        return false;
+    }
+    let mut middle = image.gather_rows(pluq.rows[..rank].iter().copied());
+    pluq.solve_lower(&mut middle);
+    let other_rows = part_times(&pluq.lu, rank..pluq.lu.rows(), 0..rank, &middle);
+    let mut at_pivots = free_share(pluq, x);
+    at_pivots.negate();
+    at_pivots.add(&middle);
+    pluq.solve_upper(&mut at_pivots);
+    other_rows == image.gather_rows(pluq.rows[rank..].iter().copied())
+        && at_pivots == x.gather_rows(pluq.cols[..rank].iter().copied())
+}
+
+/// What the columns with no pivot add to U·Q·v.
+fn free_share(pluq: &Pluq, v: &Dense) -> Dense {
+    let free = v.gather_rows(pluq.cols[pluq.rank..].iter().copied());
+    part_times(&pluq.lu, 0..pluq.rank, pluq.rank..pluq.lu.cols(), &free)
+}
+
+fn part_times(a: &Dense, rows: Range<usize>, cols: Range<usize>, right: &Dense) -> Dense {
+    let mut product = Dense::zeros(a.field(), 0, right.cols());
+    for start in rows.clone().step_by(STRIP) {
+        product.append(
+            &a.gather(start..rows.end.min(start + STRIP), cols.clone())
+                .times(right),
+        );
+    }
+    product
+}
+
+/// For each index below `len`, its place in `kept`.
+fn slots(kept: &[usize], len: usize) -> Vec<usize> {
+    let mut slots = vec![UNUSED; len];
+    kept.iter()
+        .enumerate()
+        .for_each(|(slot, &index)| slots[index] = slot);
+    slots
+}
+
+/// `len` is less than the row's length.
+fn clear_prefix(row: RowMut<'_>, len: usize) {
+    match row {
+        RowMut::Bits(words) => {
+            words[..len / 64].fill(0);
+            words[len / 64] &= u64::MAX << (len % 64);
+        }
+        RowMut::Halves(entries) => entries[..len].fill(0),
+        RowMut::Words(entries) => entries[..len].fill(0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{edge_fields, planted};
+
+    #[test]
+    fn a_fault_anywhere_in_the_factors_fails_their_test() {
+        let mut sampler = Sampler::seeded(b"faults");
+        for field in edge_fields() {
+            let (a, _) = planted(field, (6, 5), 3, &mut sampler);
+            let x = Dense::random(field, 5, 32, &mut sampler);
+            let (image, pluq) = (a.times(&x), dense::eliminate(a));
+            assert!(maps(&pluq, &x, &image));
+            for (row, col) in (0..6).flat_map(|row| (0..5).map(move |col| (row, col))) {
+                let mut faulty = pluq.clone();
+                faulty.lu.set(row, col, field.add(pluq.lu.get(row, col), 1));
+                let unused = row >= 3 && col >= 3;
+                assert_eq!(
+                    maps(&faulty, &x, &image),
+                    unused,
+                    "({row}, {col}) of {pluq:?}"
+                );
+            }
+        }
+    }
+}
