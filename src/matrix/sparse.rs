@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Dense;
+use super::{Dense, RowMut};
 use crate::field::{Field, LaneSum, Number};
 
 /// Compressed rows. In each, columns increase strictly and no value is zero.
@@ -100,6 +100,24 @@ impl<T: Clone> Sparse<T> {
         }
     }
 
+    /// The given rows, with each column moved to its place among `cols`, or dropped if it has none.
+    pub fn select(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        cols: usize,
+        place: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        let (mut selected, mut entries) = (Self::new(cols), Vec::new());
+        for row in rows {
+            entries
+                .extend((self.entries(row)).filter_map(|(col, value)| Some((place(col)?, value))));
+            entries.sort_unstable_by_key(|entry| entry.0);
+            (entries.drain(..)).for_each(|(col, value)| selected.push(col, value.clone()));
+            selected.end_row();
+        }
+        selected
+    }
+
     pub fn transposed(&self) -> Self {
         let mut starts = vec![0; self.cols + 1];
         self.columns
@@ -151,27 +169,52 @@ impl Sparse {
         assert_eq!(self.cols, right.rows());
         let mut sum = LaneSum::new(right.field(), right.cols());
         Dense::from_rows(right.field(), self.rows(), right.cols(), |row, lanes| {
-            for (col, &value) in self.entries(row) {
-                right.read_row(col, lanes);
-                sum.add(value, lanes);
-            }
-            sum.drain_into(lanes);
+            self.row_times(row, right, &mut sum, lanes);
         })
+    }
+
+    /// Writes one row of self·right, plus what `sum` holds, to `lanes`.
+    #[inline]
+    pub fn row_times(&self, row: usize, right: &Dense, sum: &mut LaneSum, lanes: &mut [u64]) {
+        for (col, &value) in self.entries(row) {
+            right.read_row(col, lanes);
+            sum.add(value, lanes);
+        }
+        sum.drain_into(lanes);
     }
 
     /// total += selfᵀ·right, in time linear in the rows and the non-zeros.
     pub fn add_transposed_times(&self, right: &Dense, total: &mut Dense) {
         assert_eq!((self.rows(), self.cols), (right.rows(), total.rows()));
-        let field = right.field();
-        let (mut lanes, mut sum) = (vec![0; right.cols()], vec![0; right.cols()]);
+        let mut lanes = vec![0; right.cols()];
         for row in 0..self.rows() {
             right.read_row(row, &mut lanes);
-            for (col, &value) in self.entries(row) {
-                total.read_row(col, &mut sum);
-                sum.iter_mut()
-                    .zip(&lanes)
-                    .for_each(|(a, &b)| *a = field.add(*a, field.mul(value, b)));
-                total.write_row(col, &sum);
+            (self.entries(row)).for_each(|(col, &value)| total.add_to_row(col, value, &lanes));
+        }
+    }
+}
+
+impl Dense {
+    /// Adds `factor` times `lanes` to a row. The factor is not zero.
+    #[inline]
+    pub fn add_to_row(&mut self, row: usize, factor: u64, lanes: &[u64]) {
+        let field = self.field();
+        match self.row_mut(row) {
+            RowMut::Bits(words) => {
+                for (word, lanes) in words.iter_mut().zip(lanes.chunks(64)) {
+                    *word ^=
+                        (lanes.iter().enumerate()).fold(0, |bits, (at, lane)| bits | lane << at);
+                }
+            }
+            RowMut::Halves(entries) => {
+                for (entry, lane) in entries.iter_mut().zip(lanes) {
+                    *entry = field.reduce(u64::from(*entry) + factor * lane) as u32;
+                }
+            }
+            RowMut::Words(entries) => {
+                for (entry, &lane) in entries.iter_mut().zip(lanes) {
+                    *entry = field.add(*entry, field.mul(factor, lane));
+                }
             }
         }
     }

@@ -1,0 +1,209 @@
+//! Sparse factors with a dense corner, and what the provers ask of them.
+//!
+//! A round's triangle T, with B beside it and C below, gives L the columns of T and C, and U the
+//! rows [I T⁻¹·B]. That product would be dense, so it is applied by substitution when needed.
+
+use std::ops::Range;
+
+use super::remainder::Minor;
+use super::rounds::Round;
+use super::triangle::NONE;
+use crate::elimination::Revealed;
+use crate::field::{Field, LaneSum};
+use crate::matrix::{Dense, Factorization, Pivots, Sparse, Sweep};
+
+/// Everything but `a` and `pivots` is indexed by the pivots' order.
+pub(super) struct Factors {
+    pub field: Field,
+    pub a: Sparse,
+    pub pivots: Pivots,
+    rounds: Vec<Range<usize>>,
+    /// For each sparse pivot d, the rest of its row in T and B, over −d.
+    upper: Sparse,
+    /// For each sparse pivot, its column of −L below the diagonal.
+    lower: Sparse,
+    /// 1/d for each sparse pivot d.
+    inverses: Vec<u64>,
+    corner: Revealed,
+}
+
+impl Factors {
+    /// `minor` numbers its rows and columns as `a` does.
+    pub fn new(field: Field, a: Sparse, rounds: Vec<Round>, minor: Minor) -> Self {
+        let (lu, size) = (&minor.factors.lu, minor.factors.rank);
+        let triangle = |entry: &dyn Fn(usize, usize) -> u64| {
+            Dense::from_rows(field, size, size, |i, row| {
+                (0..size).for_each(|j| row[j] = entry(i, j))
+            })
+        };
+        let l = triangle(&|i, j| {
+            if j < i {
+                lu.get(i, j)
+            } else {
+                u64::from(i == j)
+            }
+        });
+        let u = triangle(&|i, j| if j < i { 0 } else { lu.get(i, j) });
+        let corner = Revealed::of_dense(l.times(&u)).expect("a product of triangles");
+        let last = Pivots {
+            rows: minor.rows.into_iter().map(|row| row as usize).collect(),
+            cols: minor.cols.into_iter().map(|col| col as usize).collect(),
+            diagonal: corner.pivots().diagonal.clone(),
+        };
+        let mut pivots = Pivots::default();
+        for part in rounds.iter().map(|round| &round.pivots).chain([&last]) {
+            pivots.rows.extend(&part.rows);
+            pivots.cols.extend(&part.cols);
+            pivots.diagonal.extend(&part.diagonal);
+        }
+        let rank = pivots.rank();
+        let (row_places, col_places) = (
+            places(&pivots.rows, a.rows()),
+            places(&pivots.cols, a.cols()),
+        );
+        let within_minor = |lines: Sparse, places: &[u32]| {
+            let place = |index: usize| (places[index] != NONE).then_some(places[index] as usize);
+            lines.select(0..lines.rows(), rank, place)
+        };
+        let (mut upper, mut lower, mut spans) = (Sparse::new(rank), Sparse::new(rank), Vec::new());
+        for round in rounds {
+            spans.push(upper.rows()..upper.rows() + round.pivots.rank());
+            upper.append(within_minor(round.rows, &col_places));
+            lower.append(within_minor(round.cols, &row_places));
+        }
+        Self {
+            field,
+            a,
+            inverses: field.inv_all(&pivots.diagonal[..upper.rows()]),
+            pivots,
+            rounds: spans,
+            upper,
+            lower,
+            corner,
+        }
+    }
+
+    /// Sets the vectors of one round to −T⁻¹·B times those of the later pivots.
+    fn substitute(&self, round: Range<usize>, vectors: &mut Dense) {
+        let mut sum = LaneSum::new(self.field, vectors.cols());
+        let mut lanes = vec![0; vectors.cols()];
+        for t in round {
+            self.upper.row_times(t, vectors, &mut sum, &mut lanes);
+            vectors.write_row(t, &lanes);
+        }
+    }
+
+    fn sweep<'a>(
+        &'a self,
+        upper: bool,
+        corner: Box<dyn Sweep + 'a>,
+        lanes: usize,
+    ) -> Box<dyn Sweep + 'a> {
+        Box::new(SparseSweep {
+            factors: self,
+            upper,
+            corner,
+            rounds: &self.rounds,
+            vectors: Dense::zeros(self.field, self.pivots.rank(), lanes),
+            sum: LaneSum::new(self.field, lanes),
+        })
+    }
+}
+
+fn places(indices: &[usize], len: usize) -> Vec<u32> {
+    let mut places = vec![NONE; len];
+    (indices.iter().zip(0..)).for_each(|(&index, place)| places[index] = place);
+    places
+}
+
+impl Factorization for Factors {
+    fn pivots(&self) -> &Pivots {
+        &self.pivots
+    }
+
+    fn solve(&self, b: &Dense) -> Dense {
+        let (field, size) = (self.field, b.rows());
+        let sparse = self.lower.rows().min(size);
+        let mut c = Dense::zeros(field, self.pivots.rank(), b.cols());
+        c.scatter_rows(0..size, b);
+        let mut lanes = vec![0; b.cols()];
+        for t in 0..sparse {
+            c.read_row(t, &mut lanes);
+            for (s, &factor) in self.lower.entries(t) {
+                c.add_to_row(s, factor, &lanes);
+            }
+        }
+
+        let mut w = Dense::zeros(field, self.pivots.rank(), b.cols());
+        w.scatter_rows(
+            sparse..size,
+            &self.corner.solve(&c.gather_rows(sparse..size)),
+        );
+        for round in self.rounds.iter().rev().filter(|round| round.start < size) {
+            let round = round.start..round.end.min(size);
+            self.substitute(round.clone(), &mut w);
+            for t in round {
+                c.read_row(t, &mut lanes);
+                w.add_to_row(t, self.inverses[t], &lanes);
+            }
+        }
+        w.gather_rows(0..size)
+    }
+
+    fn complete_kernel(&self, v: &mut Dense) {
+        let mut sum = LaneSum::new(self.field, v.cols());
+        let image = Dense::from_rows(self.field, self.pivots.rank(), v.cols(), |t, lanes| {
+            self.a.row_times(self.pivots.rows[t], v, &mut sum, lanes);
+        });
+        let mut at_pivots = self.solve(&image);
+        at_pivots.negate();
+        v.scatter_rows(self.pivots.cols.iter().copied(), &at_pivots);
+    }
+
+    fn lower_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
+        self.sweep(false, self.corner.lower_sweep(lanes), lanes)
+    }
+
+    fn upper_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
+        self.sweep(true, self.corner.upper_sweep(lanes), lanes)
+    }
+}
+
+struct SparseSweep<'a> {
+    factors: &'a Factors,
+    upper: bool,
+    corner: Box<dyn Sweep + 'a>,
+    /// Those that the upper sweep has not reached.
+    rounds: &'a [Range<usize>],
+    /// Those revealed, and in the upper sweep the negated responses of the round at hand.
+    vectors: Dense,
+    sum: LaneSum,
+}
+
+impl Sweep for SparseSweep<'_> {
+    fn reveal(&mut self, t: usize, vector: &[u64]) {
+        self.vectors.write_row(t, vector);
+        if let Some(t) = t.checked_sub(self.factors.lower.rows()) {
+            self.corner.reveal(t, vector);
+        }
+    }
+
+    fn respond(&mut self, t: usize, vector: &mut [u64]) {
+        let Factors { field, lower, .. } = self.factors;
+        if let Some(t) = t.checked_sub(lower.rows()) {
+            return self.corner.respond(t, vector);
+        }
+        if self.upper {
+            while let [earlier @ .., round] = self.rounds
+                && t < round.end
+            {
+                self.factors.substitute(round.clone(), &mut self.vectors);
+                self.rounds = earlier;
+            }
+            self.vectors.read_row(t, vector);
+        } else {
+            lower.row_times(t, &self.vectors, &mut self.sum, vector);
+        }
+        vector.iter_mut().for_each(|lane| *lane = field.neg(*lane));
+    }
+}
