@@ -1,5 +1,6 @@
 //! Matrices: their storage, their products, and their arrival in blocks of rows.
 
+mod assemble;
 mod dense;
 mod factorization;
 mod product;
@@ -7,6 +8,7 @@ mod rows;
 mod source;
 mod sparse;
 
+pub(crate) use assemble::{EntryBuilder, RowBuilder, push_within_memory, room_for};
 pub(crate) use dense::{Dense, Row, RowMut, Storage};
 pub(crate) use factorization::{Factorization, Pivots, Sweep};
 pub(crate) use rows::{Residues, Rows};

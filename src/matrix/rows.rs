@@ -20,6 +20,11 @@ pub(crate) enum Rows {
 }
 
 impl Residues {
+    /// Whether a matrix with so many non-zero entries takes less memory dense than sparse.
+    pub fn is_smaller_dense(field: Field, (rows, cols): (usize, usize), non_zeros: usize) -> bool {
+        Dense::bytes(field, rows, cols) <= Sparse::<u64>::bytes(rows, non_zeros)
+    }
+
     pub fn field(&self) -> Field {
         match self {
             Self::Dense(dense) => dense.field(),
@@ -111,12 +116,45 @@ impl Rows {
 
     /// The memory that `rows` rows like these take, the digits of long numbers aside.
     pub fn bytes_for(&self, rows: usize) -> u128 {
-        let (held, cols) = self.shape();
-        let scaled = |bytes: u128| bytes * rows as u128 / held.max(1) as u128;
+        match self {
+            Self::Residues(Residues::Dense(dense)) => {
+                Dense::bytes(dense.field(), rows, dense.cols())
+            }
+            _ => self.bytes() * rows as u128 / self.shape().0.max(1) as u128,
+        }
+    }
+
+    /// The memory that these rows take, the digits of long numbers aside.
+    pub fn bytes(&self) -> u128 {
+        let (rows, cols) = self.shape();
         match self {
             Self::Residues(Residues::Dense(dense)) => Dense::bytes(dense.field(), rows, cols),
-            Self::Residues(_) => scaled(Sparse::<u64>::bytes(held, self.non_zeros())),
-            Self::Rationals(_) => scaled(Sparse::<Number>::bytes(held, self.non_zeros())),
+            Self::Residues(_) => Sparse::<u64>::bytes(rows, self.non_zeros()),
+            Self::Rationals(_) => Sparse::<Number>::bytes(rows, self.non_zeros()),
+        }
+    }
+
+    /// The same rows, made sparse if that is smaller. So a matrix's storage does not depend on
+    /// the format that it came in.
+    pub fn compacted(self) -> Self {
+        let Self::Residues(Residues::Dense(dense)) = &self else {
+            return self;
+        };
+        let (field, mut non_zeros) = (dense.field(), 0);
+        let stays_dense = (0..dense.rows()).any(|row| {
+            non_zeros += dense.row_non_zeros(row);
+            Residues::is_smaller_dense(field, self.shape(), non_zeros)
+        });
+        if stays_dense {
+            return self;
+        }
+        Self::Residues(Residues::Sparse(field, Sparse::from_dense(dense)))
+    }
+
+    pub fn transposed(&self) -> Self {
+        match self {
+            Self::Residues(residues) => Self::Residues(residues.transposed()),
+            Self::Rationals(sparse) => Self::Rationals(sparse.transposed()),
         }
     }
 

@@ -86,7 +86,7 @@ impl<'a> Source<'a> {
             return Ok(Matrix(Rows::empty(*domain, *cols)));
         };
         let job = || format!("{name}: holding the matrix");
-        let mut allowed = whole.bytes_for(whole.shape().0);
+        let mut allowed = whole.bytes();
         if let (Rows::Residues(Residues::Dense(dense)), Some(rows)) = (&mut whole, *rows) {
             allowed = super::Dense::bytes(dense.field(), rows, *cols);
             limits::memory(allowed, job)?;
@@ -96,13 +96,13 @@ impl<'a> Source<'a> {
             progress::advance(block.shape().0 as u64);
             whole.append(block);
             // Of unknown size, the matrix grows by doubling.
-            let held = whole.bytes_for(whole.shape().0);
+            let held = whole.bytes();
             if held > allowed {
                 limits::memory(held, job)?;
                 allowed = 2 * held;
             }
         }
-        Ok(Matrix(whole))
+        Ok(Matrix(whole.compacted()))
     }
 }
 

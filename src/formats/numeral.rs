@@ -1,0 +1,416 @@
+//! The one grammar of numbers: `-3`, `2/7`, `.5`, `12.`, `1e+16`, `1.5D+02`. All are exact.
+
+use std::str::FromStr;
+
+use dashu_int::{IBig, Sign, UBig};
+use dashu_ratio::RBig;
+
+use super::Notes;
+use super::notes::quoted;
+use crate::error::{Error, Place};
+use crate::field::{Domain, Field, Number};
+use crate::matrix::room_for;
+
+/// The most characters in an integer of a file.
+pub(super) const MAX_INTEGER_DIGITS: usize = 1_000_000;
+/// The most in a fraction or a decimal, whose lowest terms take quadratic time to find.
+const MAX_FRACTION_DIGITS: usize = 100_000;
+/// Twice the range of the widest binary float.
+const MAX_EXPONENT: u64 = 10_000;
+
+/// Any 19 digits fit in a `u64`.
+const WORD_DIGITS: usize = 19;
+
+/// A number as written. The short forms are reduced modulo a prime with no long arithmetic.
+#[derive(Clone, Debug)]
+pub(super) enum Numeral {
+    /// digits·10^exponent.
+    Decimal {
+        sign: Sign,
+        digits: u64,
+        exponent: i32,
+    },
+    Fraction {
+        sign: Sign,
+        numerator: u64,
+        denominator: u64,
+    },
+    Exact(Number),
+}
+
+/// Why a token is not read as a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flaw {
+    Malformed,
+    ZeroDenominator,
+    Digits,
+    Exponent,
+}
+
+impl Flaw {
+    pub fn error(self, name: &str, place: Place, token: &[u8]) -> Error {
+        let shown = quoted(token);
+        let limit = |what| {
+            Error::Limit(format!(
+                "{name}{place}: {shown} is past the limit of {what}"
+            ))
+        };
+        let cause = match self {
+            Self::Digits => {
+                return limit(format!(
+                    "{MAX_INTEGER_DIGITS} digits in an integer, or {MAX_FRACTION_DIGITS} in a fraction or a decimal"
+                ));
+            }
+            Self::Exponent => return limit(format!("±{MAX_EXPONENT} on an exponent")),
+            Self::ZeroDenominator => "divides by zero",
+            Self::Malformed if is_not_finite(token) => "is not a finite number",
+            Self::Malformed if [&b"..."[..], "…".as_bytes()].contains(&token) => {
+                "stands for entries that were left out; save the whole matrix, not its display"
+            }
+            Self::Malformed => "is not a number",
+        };
+        Error::input(name, place, format!("{shown} {cause}"))
+    }
+}
+
+/// Whether `token` is some system's word for an infinite or missing value.
+pub(super) fn is_not_finite(token: &[u8]) -> bool {
+    let words = [
+        "nan",
+        "inf",
+        "infinity",
+        "oo",
+        "∞",
+        "na",
+        "n/a",
+        "null",
+        "none",
+        "indeterminate",
+    ];
+    words
+        .iter()
+        .any(|word| split_sign(token).1.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+fn split_sign(token: &[u8]) -> (Sign, &[u8]) {
+    match token {
+        // The second is U+2212, the typographer's minus.
+        [b'-', rest @ ..] | [0xe2, 0x88, 0x92, rest @ ..] => (Sign::Negative, rest),
+        [b'+', rest @ ..] | rest => (Sign::Positive, rest),
+    }
+}
+
+/// Splits off the leading digits, and appends them to `word`, which wraps past 19 of them.
+#[inline]
+fn split_digits<'a>(text: &'a [u8], word: &mut u64) -> (&'a [u8], &'a [u8]) {
+    let mut len = 0;
+    while let Some(digit @ b'0'..=b'9') = text.get(len) {
+        *word = word.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        len += 1;
+    }
+    text.split_at(len)
+}
+
+fn long_integer(digits: &[u8]) -> UBig {
+    let parsed = str::from_utf8(digits)
+        .ok()
+        .and_then(|text| text.parse().ok());
+    parsed.expect("one digit or more, and nothing else")
+}
+
+fn scaled(digits: IBig, exponent: i64) -> Number {
+    let power = UBig::from(10u8).pow(exponent.unsigned_abs() as usize);
+    match exponent {
+        0.. => Number::from_integer(digits * power),
+        _ => Number::from_ratio(RBig::from_parts(digits, power)),
+    }
+}
+
+impl Numeral {
+    /// Reads the whole of a file's `token`.
+    #[inline]
+    pub fn parse(token: &[u8]) -> Result<Self, Flaw> {
+        if token.len() > MAX_FRACTION_DIGITS {
+            let digits = split_sign(token).1;
+            if digits.len() > MAX_INTEGER_DIGITS || !digits.iter().all(u8::is_ascii_digit) {
+                return Err(if digits[0].is_ascii_digit() {
+                    Flaw::Digits
+                } else {
+                    Flaw::Malformed
+                });
+            }
+        }
+        Self::parse_any_length(token)
+    }
+
+    fn parse_any_length(token: &[u8]) -> Result<Self, Flaw> {
+        let (sign, rest) = split_sign(token);
+        let mut digits = 0;
+        let (whole, rest) = split_digits(rest, &mut digits);
+        let (decimals, rest) = match rest {
+            [b'/', below @ ..] if !whole.is_empty() => {
+                return Self::fraction(sign, whole, digits, below);
+            }
+            [b'.', rest @ ..] => split_digits(rest, &mut digits),
+            _ => (&[][..], rest),
+        };
+        let len = whole.len() + decimals.len();
+        let exponent = match rest {
+            _ if len == 0 => return Err(Flaw::Malformed),
+            [] => 0,
+            [b'e' | b'E' | b'd' | b'D', rest @ ..] => Self::exponent(rest)?,
+            _ => return Err(Flaw::Malformed),
+        } - decimals.len() as i64;
+        if len > WORD_DIGITS {
+            return Ok(Self::Exact(match (decimals, exponent) {
+                ([], 0) => Number::from_integer(sign * long_integer(whole)),
+                _ => scaled(sign * long_integer(&[whole, decimals].concat()), exponent),
+            }));
+        }
+        let power = 10u64.checked_pow(exponent.unsigned_abs() as u32);
+        let integer = match exponent {
+            _ if digits == 0 => Some(0),
+            0.. => power.and_then(|power| digits.checked_mul(power)),
+            _ => power
+                .filter(|power| digits % power == 0)
+                .map(|power| digits / power),
+        };
+        let exponent = exponent as i32;
+        Ok(match integer.map(i128::from) {
+            Some(size) if sign == Sign::Negative => Self::Exact((-size).into()),
+            Some(size) => Self::Exact(size.into()),
+            None => Self::Decimal {
+                sign,
+                digits,
+                exponent,
+            },
+        })
+    }
+
+    fn exponent(text: &[u8]) -> Result<i64, Flaw> {
+        let (sign, text) = split_sign(text);
+        let mut size = 0;
+        match split_digits(text, &mut size) {
+            ([], _) | (_, [_, ..]) => Err(Flaw::Malformed),
+            _ if text.len() > WORD_DIGITS || size > MAX_EXPONENT => Err(Flaw::Exponent),
+            _ if sign == Sign::Negative => Ok(-(size as i64)),
+            _ => Ok(size as i64),
+        }
+    }
+
+    fn fraction(sign: Sign, above: &[u8], numerator: u64, below: &[u8]) -> Result<Self, Flaw> {
+        let mut denominator = 0;
+        match split_digits(below, &mut denominator) {
+            ([], _) | (_, [_, ..]) => Err(Flaw::Malformed),
+            _ if below.iter().all(|&digit| digit == b'0') => Err(Flaw::ZeroDenominator),
+            _ if above.len().max(below.len()) > WORD_DIGITS => {
+                let ratio = RBig::from_parts(sign * long_integer(above), long_integer(below));
+                Ok(Self::Exact(Number::from_ratio(ratio)))
+            }
+            _ => Ok(Self::Fraction {
+                sign,
+                numerator,
+                denominator,
+            }),
+        }
+    }
+
+    pub fn is_integer(&self) -> bool {
+        match self {
+            Self::Decimal { exponent, .. } => *exponent >= 0,
+            Self::Fraction {
+                numerator,
+                denominator,
+                ..
+            } => numerator % denominator == 0,
+            Self::Exact(number) => number
+                .small()
+                .err()
+                .is_none_or(|ratio| ratio.denominator().is_one()),
+        }
+    }
+
+    pub fn exact(self) -> Number {
+        match self {
+            Self::Decimal {
+                sign,
+                digits,
+                exponent,
+            } => scaled(sign * UBig::from(digits), exponent.into()),
+            Self::Fraction {
+                sign,
+                numerator,
+                denominator,
+            } => Number::from_ratio(RBig::from_parts(
+                sign * UBig::from(numerator),
+                denominator.into(),
+            )),
+            Self::Exact(number) => number,
+        }
+    }
+}
+
+/// Reads an integer, a fraction `a/b`, or a decimal such as `0.1` or `1.5e+2`, exactly.
+///
+/// ```
+/// assert_eq!("-0.25".parse::<certify::Number>()?.to_string(), "-1/4");
+/// # Ok::<(), certify::Error>(())
+/// ```
+impl FromStr for Number {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let token = text.trim().as_bytes();
+        let numeral = Numeral::parse_any_length(token);
+        numeral
+            .map(Numeral::exact)
+            .map_err(|flaw| flaw.error("the value", Place::Whole, token))
+    }
+}
+
+/// Watches the numbers of one file: it warns of those that may have been rounded on the way
+/// there, and sees that the long ones fit in memory.
+pub(super) struct Watch {
+    notes: Notes,
+    seen_decimal: bool,
+    seen_rounded: bool,
+    /// The bytes of long numbers since memory was last asked for.
+    unchecked: usize,
+}
+
+impl Watch {
+    const MEMORY_STEP: usize = 32 << 20;
+
+    pub fn new(notes: Notes) -> Self {
+        Self {
+            notes,
+            seen_decimal: false,
+            seen_rounded: false,
+            unchecked: 0,
+        }
+    }
+
+    #[inline]
+    pub fn see(&mut self, numeral: &Numeral, token: &[u8], name: &str) -> Result<(), Error> {
+        let bytes = match numeral {
+            Numeral::Exact(number) => match number.small() {
+                Ok(small) if small.unsigned_abs() <= 1 << 53 => return Ok(()),
+                Ok(_) => 0,
+                Err(ratio) => {
+                    8 * (ratio.numerator().as_sign_words().1.len()
+                        + ratio.denominator().as_words().len())
+                }
+            },
+            Numeral::Decimal { exponent, .. } => exponent.unsigned_abs() as usize / 2,
+            Numeral::Fraction { .. } => 0,
+        };
+        let integer = numeral.is_integer();
+        let seen = if integer {
+            &mut self.seen_rounded
+        } else {
+            &mut self.seen_decimal
+        };
+        if !*seen && token.iter().any(|byte| b".eEdD".contains(byte)) {
+            *seen = true;
+            self.notes.add(match integer {
+                true => format!("{} is read exactly as written; a float past 2^53 may have been rounded before it was saved", quoted(token)),
+                false => format!("decimals such as {} are read exactly as written, not as the nearest binary float", quoted(token)),
+            });
+        }
+        self.unchecked += size_of::<RBig>() + bytes;
+        if self.unchecked > Self::MEMORY_STEP {
+            self.unchecked = 0;
+            room_for(4 * Self::MEMORY_STEP as u128, name)?;
+        }
+        Ok(())
+    }
+}
+
+/// Takes numerals into a domain.
+pub(super) struct Reducer {
+    field: Option<Field>,
+    /// Denominators met lately, each at its remainder, with their inverses.
+    inverses: Vec<(u64, u64)>,
+}
+
+impl Reducer {
+    const INVERSES: usize = 1024;
+
+    pub fn new(domain: Domain) -> Self {
+        Self {
+            field: domain.field(),
+            inverses: vec![(0, 0); Self::INVERSES],
+        }
+    }
+
+    /// A number that equals `numeral` in the domain: over a prime field, a small integer.
+    #[inline]
+    pub fn reduce(&mut self, numeral: Numeral, name: &str, place: Place) -> Result<Number, Error> {
+        let Some(field) = self.field else {
+            return Ok(numeral.exact());
+        };
+        let p = field.modulus();
+        match self
+            .shortcut(field, &numeral)
+            .or_else(|| numeral.exact().residue(field))
+        {
+            Some(residue) if residue > p / 2 => Ok((-((p - residue) as i64)).into()),
+            Some(residue) => Ok(residue.into()),
+            None => Err(Error::input(
+                name,
+                place,
+                format!("the modulus {p} divides this entry's denominator"),
+            )),
+        }
+    }
+
+    /// The residue of a short numeral whose denominator, as written, is invertible.
+    fn shortcut(&mut self, field: Field, numeral: &Numeral) -> Option<u64> {
+        let (sign, above, factor) = match *numeral {
+            Numeral::Decimal {
+                sign,
+                digits,
+                exponent,
+            } => {
+                let base = if exponent < 0 {
+                    self.inverse(field, 10)?
+                } else {
+                    field.reduce(10)
+                };
+                (
+                    sign,
+                    digits,
+                    field.pow(base, exponent.unsigned_abs().into()),
+                )
+            }
+            Numeral::Fraction {
+                sign,
+                numerator,
+                denominator,
+            } => (sign, numerator, self.inverse(field, denominator)?),
+            Numeral::Exact(_) => return None,
+        };
+        let size = field.mul(field.reduce(above), factor);
+        Some(if sign == Sign::Negative {
+            field.neg(size)
+        } else {
+            size
+        })
+    }
+
+    fn inverse(&mut self, field: Field, denominator: u64) -> Option<u64> {
+        let residue = Some(field.reduce(denominator)).filter(|&residue| residue != 0)?;
+        let slot = &mut self.inverses[residue as usize % Self::INVERSES];
+        if slot.0 != residue {
+            *slot = (residue, field.inv(residue));
+        }
+        Some(slot.1)
+    }
+}
+
+pub(super) fn negated(number: &Number) -> Number {
+    match number.small() {
+        Ok(small) => (-i128::from(small)).into(),
+        Err(ratio) => Number::from_ratio(-ratio),
+    }
+}

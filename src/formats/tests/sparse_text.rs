@@ -1,0 +1,103 @@
+//! MatrixMarket, SMS and the other lists of positions.
+
+use super::{Case, file};
+
+fn market(kind: &str, body: &str) -> Case {
+    file(format!("%%MatrixMarket matrix {kind}\n{body}"))
+}
+
+#[test]
+fn matrix_market_has_every_layout_field_and_symmetry() {
+    market(
+        "coordinate integer general",
+        "%c\n\n2 3 3\n2 3 -5\n1 1 1e+3\n1 2 0",
+    )
+    .is("1000 0 0; 0 0 -5");
+    market(
+        "Coordinate  PATTERN symmetric\r",
+        "2 2 2\r\n2 1\r\n\r\n2 2\r\n",
+    )
+    .is("0 1; 1 1");
+    market("coordinate real skew-symmetric", "2 2 2\n2 1 3\n1 1 0\n").is("0 -3; 3 0");
+    market("coordinate real hermitian", "2 2 1\n2 1 3\n").is("0 3; 3 0");
+    market("array unsigned-integer general", "2 3\n1\n2\n3\n4\n5\n6\n").is("1 3 5; 2 4 6");
+    market("array double symmetric", "2 2\n1\n2\n3\n").is("1 2; 2 3");
+    market("array real skew-symmetric", "3 3\n1\n2\n3\n").is("0 -1 -2; 1 0 -3; 2 3 0");
+    market("array real skew-symmetric", "2 2\n0\n4\n0\n").is("0 -4; 4 0");
+    market("coordinate real general", "0 4 0\n").is("0 × 4");
+    market("array real general", "3 0\n").is("3 × 0");
+    file("%MatrixMarket matrix array real general\n1 1\n7").is("7");
+}
+
+#[test]
+fn matrix_market_is_refused_where_its_readers_disagree() {
+    market("coordinate real symmetric", "2 2 1\n1 2 3\n").refused("line 3 … mirror … drop");
+    market("coordinate real skew-symmetric", "2 2 1\n1 1 3\n").refused("zeros on its diagonal");
+    market("array real skew-symmetric", "2 2\n1\n4\n0\n").refused("too long");
+    market("coordinate real general", "2 2 1\n0 1 3\n").refused("line 3, column 1 … counts from 1");
+    market("coordinate real general", "2 2 1\n1 3 3\n").refused("outside the 2 × 2");
+    market("coordinate pattern general", "2 2 1\n1 1 3\n").refused("column 5 … `pattern`");
+    market("coordinate integer general", "1 1 1\n1 1 2.5\n").refused("not an integer");
+    market("coordinate real general", "1 1 1\n1 1 2 0\n").refused("expected the end of the line");
+    market("coordinate complex general", "1 1 1\n1 1 2 0\n").refused("complex");
+    market("array real symmetric", "2 3\n").refused("cannot be symmetric");
+    market("array real general", "2 2\n1 2\n3 4\n").refused("expected the end of the line");
+    market("array pattern general", "1 1\n").refused("`pattern`");
+    market("array real", "1 1\n1\n").refused("four words");
+}
+
+#[test]
+fn a_file_with_too_few_or_too_many_entries_is_refused() {
+    market("coordinate real general", "2 2 3\n1 1 1\n2 2 1\n").refused("cut short … 2 of its 3");
+    market("coordinate real general", "2 2 1\n1 1 1\n2 2 1\n").refused("line 4 … more entries");
+    market("array real general", "2 2\n1\n2\n3\n").refused("cut short … 3 of its 2 × 2");
+    market("array real general", "1 1\n1\n2\n").refused("too long");
+    market("array real symmetric", "2 2\n1\n2\n").refused("cut short");
+    market("array real symmetric", "1 1\n1\n2\n3\n").refused("too long");
+    file("2 2 M\n1 1 1\n").refused("cut short … `0 0 0`");
+    file("2 2 M\n1 1").refused("cut short");
+    file("2 2 M\n0 0 0\n1 1 1\n").refused("line 3 … nothing after");
+}
+
+#[test]
+fn a_repeated_position_is_added_in_matrix_market_alone() {
+    market(
+        "coordinate real general",
+        "1 2 4\n1 2 1\n1 1 3\n1 2 1\n1 1 -3\n",
+    )
+    .is_noted("0 2", "repeated");
+    market("coordinate pattern symmetric", "2 2 2\n2 1\n2 1\n")
+        .modulo(3)
+        .is_noted("0 2; 2 0", "(2, 1)");
+    file("2 2 M\n2 1 0\n2 1 5\n0 0 0\n").refused("(2, 1) is listed twice");
+}
+
+#[test]
+fn a_comment_may_state_the_modulus() {
+    let with = |comment: &str| market("array integer general", &format!("% {comment}\n1 1\n-1\n"));
+    with("Field: GF(7)").is("6 mod 7");
+    with("Field: GF(2^5 - 1)").is("30 mod 31");
+    with("written by LinBox::Dense, field = Modular<double> modulo 101").is("100 mod 101");
+    with("written by LinBox::Dense, field = ZRing<Integer>").is("-1");
+    with("singular over GF(2)").is_noted("-1", "no modulus is taken");
+    with("Field: GF(7)")
+        .modulo(5)
+        .refused("states GF(7) … GF(5)");
+    with("Field: GF(7)\n% Field: GF(5)").refused("both GF(7) and GF(5)");
+    with("Field: GF(2^3) PrimitiveP(x): x^3+x+1").refused("extension field GF(2^3)");
+    with("Field: GF(49)").refused("extension field GF(7^2)");
+    with("Field: GF(6)").refused("not a prime");
+}
+
+#[test]
+fn sms_is_read_in_its_dialects() {
+    file("# note\n2 2 r \n2\t1 -1/2\n1 2 3\n0 0 0").is("0 3; -1/2 0");
+    file("%comment\n\n0 0 M\n0 0 0\n").is("0 × 0");
+    file("1 2 7\n1 2 -1\n0 0 0\n")
+        .format("sms")
+        .is_noted("0 6 mod 7", "as the modulus");
+    file("1 1 8\n0 0 0\n").format("sms").refused("GF(2^3)");
+    file("1 1 R\n1 1 1/2X\n0 0 0\n").refused("line 2, column 5: `1/2X` is not a number");
+    file("1 1 M\n0 0 5\n").refused("counts from 1");
+    file("1 1 M\n2 1 5\n0 0 0\n").refused("outside");
+}

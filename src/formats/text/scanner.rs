@@ -1,0 +1,331 @@
+//! Text as a stream of tokens, with the line and the column of each.
+
+use std::io;
+
+use crate::error::{Error, Place};
+use crate::field::Number;
+use crate::formats::Input;
+use crate::formats::notes::quoted;
+use crate::formats::numeral::{MAX_INTEGER_DIGITS, Numeral, Reducer, Watch};
+
+const BUFFER_BYTES: usize = 128 << 10;
+
+/// No token is held past this, which is enough to tell that it is too long.
+pub(super) const MAX_TOKEN_BYTES: usize = MAX_INTEGER_DIGITS + 8;
+
+/// The bytes that end a token.
+const DELIMITERS: [bool; 256] = {
+    let (mut table, bytes) = ([false; 256], b" \t\r\n\x0c\x1b,;\"'()[]{}<>|:=~!");
+    let mut at = 0;
+    while at < bytes.len() {
+        table[bytes[at] as usize] = true;
+        at += 1;
+    }
+    table
+};
+
+pub(super) fn is_delimiter(byte: u8) -> bool {
+    DELIMITERS[usize::from(byte)]
+}
+
+pub(super) fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// A failed read looks like the end of the text to all but [`Scanner::at_end`] and the makers of
+/// errors, which report it. So a reader must accept the end on the word of `at_end` alone.
+pub(super) struct Scanner<'a> {
+    pub input: Input<'a>,
+    buffer: Vec<u8>,
+    /// The unread bytes are `buffer[at..end]`.
+    at: usize,
+    end: usize,
+    /// Set once the input has no more to give.
+    outcome: Option<io::Result<()>>,
+    /// The offsets in the text of the buffer and of this line.
+    offset: u64,
+    line_start: u64,
+    line: u64,
+    watch: Watch,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(input: Input<'a>) -> Self {
+        Self {
+            watch: Watch::new(input.notes.clone()),
+            input,
+            buffer: vec![0; BUFFER_BYTES],
+            at: 0,
+            end: 0,
+            outcome: None,
+            offset: 0,
+            line_start: 0,
+            line: 1,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.input.name
+    }
+
+    pub fn note(&self, note: impl AsRef<str>) {
+        self.input.notes.add(note);
+    }
+
+    /// The unread bytes at hand: `len` or more, unless the text ends first.
+    #[inline]
+    pub fn ahead(&mut self, len: usize) -> &[u8] {
+        if self.end - self.at < len {
+            self.refill(len);
+        }
+        &self.buffer[self.at..self.end]
+    }
+
+    #[cold]
+    fn refill(&mut self, len: usize) {
+        if self.outcome.is_some() {
+            return;
+        }
+        self.buffer.copy_within(self.at..self.end, 0);
+        self.offset += self.at as u64;
+        (self.at, self.end) = (0, self.end - self.at);
+        self.buffer.resize(self.buffer.len().max(2 * len), 0);
+        // A full buffer, however the input is cut up, so that nothing depends on how.
+        while self.end < self.buffer.len() && self.outcome.is_none() {
+            match self.input.read(&mut self.buffer[self.end..]) {
+                Ok(0) => self.outcome = Some(Ok(())),
+                Ok(read) => self.end += read,
+                Err(cause) => self.outcome = Some(Err(cause)),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn peek(&mut self) -> Option<u8> {
+        self.ahead(1).first().copied()
+    }
+
+    /// Passes bytes that have been seen, and that hold no line end.
+    #[inline]
+    pub fn advance(&mut self, len: usize) {
+        self.at += len;
+    }
+
+    /// Passes `text` if it comes next.
+    #[inline]
+    pub fn eat(&mut self, text: &[u8]) -> bool {
+        let found = self.ahead(text.len()).starts_with(text);
+        self.advance(if found { text.len() } else { 0 });
+        found
+    }
+
+    #[inline]
+    pub fn skip_blanks(&mut self) {
+        while let Some(b' ' | b'\t' | b'\x0c') = self.peek() {
+            self.at += 1;
+        }
+    }
+
+    /// Passes a line end of any system, if one comes next.
+    #[inline]
+    pub fn eat_line_end(&mut self) -> bool {
+        let len = match self.ahead(2) {
+            [b'\r', b'\n', ..] => 2,
+            [b'\n' | b'\r', ..] => 1,
+            _ => return false,
+        };
+        self.at += len;
+        self.line += 1;
+        self.line_start = self.offset + self.at as u64;
+        true
+    }
+
+    /// Passes blanks and line ends.
+    #[inline]
+    pub fn skip_space(&mut self) {
+        self.skip_blanks();
+        while self.eat_line_end() {
+            self.skip_blanks();
+        }
+    }
+
+    pub fn skip_line(&mut self) {
+        while !self.eat_line_end() && self.peek().is_some() {
+            let rest = self.ahead(1);
+            let len = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+            self.advance(len);
+        }
+    }
+
+    /// Passes white space and lines of comment.
+    #[inline]
+    pub fn skip_comments(&mut self) {
+        self.skip_space();
+        while let Some(b'%' | b'#') = self.peek() {
+            self.skip_line();
+            self.skip_space();
+        }
+    }
+
+    /// Passes the end of a line that must hold nothing more.
+    #[inline]
+    pub fn end_line(&mut self) -> Result<(), Error> {
+        self.skip_blanks();
+        if self.eat_line_end() || self.at_end()? {
+            return Ok(());
+        }
+        Err(self.expected("the end of the line"))
+    }
+
+    #[inline]
+    pub fn at_end(&mut self) -> Result<bool, Error> {
+        if self.peek().is_some() {
+            return Ok(false);
+        }
+        self.failure().map_or(Ok(true), Err)
+    }
+
+    /// The bytes before the first for which `ends` holds, or `most` of them. They are not passed.
+    #[inline]
+    pub fn until(&mut self, most: usize, ends: impl Fn(u8) -> bool) -> &[u8] {
+        let mut len = 0;
+        loop {
+            let rest = self.ahead(len + 1);
+            let rest = &rest[len..rest.len().min(most)];
+            let found = rest.iter().position(|&byte| ends(byte));
+            len += found.unwrap_or(rest.len());
+            if found.is_some() || rest.is_empty() {
+                return &self.buffer[self.at..self.at + len];
+            }
+        }
+    }
+
+    /// The next token, which is not passed.
+    #[inline]
+    pub fn token(&mut self) -> &[u8] {
+        self.until(MAX_TOKEN_BYTES, is_delimiter)
+    }
+
+    /// The commonest token: an integer of up to 18 digits. Gives its value and its length.
+    #[inline(always)]
+    pub fn short_integer(&mut self) -> Option<(i64, usize)> {
+        let window: &[u8; 20] = self.ahead(20).first_chunk()?;
+        let start = usize::from(window[0] == b'-');
+        let (mut len, mut size) = (start, 0);
+        while len < start + 18 && window[len].is_ascii_digit() {
+            size = 10 * size + i64::from(window[len] - b'0');
+            len += 1;
+        }
+        (len > start && is_delimiter(window[len]))
+            .then_some((if start == 1 { -size } else { size }, len))
+    }
+
+    /// Reads a size or an index, which errors call `what`.
+    #[inline]
+    pub fn natural(&mut self, what: &str) -> Result<u64, Error> {
+        if let Some((value @ 0.., len)) = self.short_integer() {
+            self.advance(len);
+            return Ok(value as u64);
+        }
+        // `savetxt` writes indices as floats too.
+        let token = self.token();
+        let (len, parsed) = (
+            token.len(),
+            Numeral::parse(token).ok().filter(Numeral::is_integer),
+        );
+        match parsed.map(Numeral::exact).as_ref().map(Number::small) {
+            Some(Ok(value @ 0..)) => {
+                self.advance(len);
+                Ok(value as u64)
+            }
+            Some(Err(large)) if large.sign() == dashu_int::Sign::Positive => {
+                let (shown, place) = (quoted(self.token()), self.place());
+                let (name, most) = (self.name(), crate::limits::MAX_DIMENSION);
+                Err(Error::Limit(format!(
+                    "{name}{place}: {shown} is past the limit of {most} rows or columns"
+                )))
+            }
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// Reads a number.
+    pub fn numeral(&mut self) -> Result<Numeral, Error> {
+        let len = self.token().len();
+        if len == 0 {
+            return Err(self.expected("a number"));
+        }
+        let token = &self.buffer[self.at..self.at + len];
+        let numeral = Numeral::parse(token).map_err(|flaw| {
+            self.failure()
+                .unwrap_or_else(|| flaw.error(self.name(), self.place(), token))
+        })?;
+        self.watch.see(&numeral, token, &self.input.name)?;
+        self.advance(len);
+        Ok(numeral)
+    }
+
+    /// The number that the caller has spelt out as `token`, from the text at `place`.
+    pub fn respelt(&mut self, token: &[u8], place: Place) -> Result<Numeral, Error> {
+        let numeral = Numeral::parse(token).map_err(|flaw| {
+            self.failure()
+                .unwrap_or_else(|| flaw.error(self.name(), place, token))
+        })?;
+        self.watch.see(&numeral, token, &self.input.name)?;
+        Ok(numeral)
+    }
+
+    /// Reads a number, and takes it into the domain.
+    #[inline(always)]
+    pub fn entry(&mut self, reducer: &mut Reducer) -> Result<Number, Error> {
+        if let Some((value, len)) = self.short_integer() {
+            self.advance(len);
+            return Ok(value.into());
+        }
+        let place = self.place();
+        reducer.reduce(self.numeral()?, self.name(), place)
+    }
+
+    #[inline]
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    #[inline]
+    pub fn place(&self) -> Place {
+        let column = self.offset + self.at as u64 - self.line_start + 1;
+        Place::Text {
+            line: self.line,
+            column,
+        }
+    }
+
+    fn failure(&self) -> Option<Error> {
+        let cause = self.outcome.as_ref()?.as_ref().err()?;
+        Some(self.input.failure(cause))
+    }
+
+    #[cold]
+    pub fn error_at(&self, place: Place, cause: impl Into<String>) -> Error {
+        self.failure()
+            .unwrap_or_else(|| self.input.error(place, cause))
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        self.error_at(self.place(), cause)
+    }
+
+    /// The error for finding something other than `what` here.
+    #[cold]
+    pub fn expected(&mut self, what: &str) -> Error {
+        let cause = match self.peek() {
+            None => format!("cut short: expected {what}, found the end of the file"),
+            Some(b'\n' | b'\r') => format!("expected {what}, found the end of the line"),
+            Some(_) => format!(
+                "expected {what}, found {}",
+                quoted(self.until(200, is_line_end))
+            ),
+        };
+        self.error(cause)
+    }
+}

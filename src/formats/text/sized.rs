@@ -1,0 +1,123 @@
+//! A shape, then every entry, with line breaks anywhere: LinBox, FFLAS-FFPACK, FLINT, MatrixMarket.
+
+use super::scanner::Scanner;
+use super::triples::{Values, read_shape};
+use crate::error::Error;
+use crate::field::{Domain, Number};
+use crate::formats::numeral::Reducer;
+use crate::formats::streamed::{self, RowReader};
+use crate::formats::{Body, Format};
+use crate::matrix::{Heading, push_within_memory};
+
+/// The entries of a dense matrix, as its header describes them.
+pub(super) struct Listing {
+    pub format: Format,
+    pub shape: (usize, usize),
+    pub by_columns: bool,
+    pub values: Values,
+}
+
+/// Opens `m n` and the entries after it.
+pub(super) fn open(
+    mut text: Scanner<'_>,
+    format: Format,
+    stated: Option<Domain>,
+) -> Result<Body<'_>, Error> {
+    let (shape, by_columns) = (read_shape(&mut text)?, format == Format::DenseByColumns);
+    Ok(Listing {
+        format,
+        shape,
+        by_columns,
+        values: Values::Any,
+    }
+    .body(text, stated))
+}
+
+impl Listing {
+    pub fn body(mut self, text: Scanner<'_>, stated: Option<Domain>) -> Body<'_> {
+        Body::new(self.format, stated, move |domain| {
+            self.by_columns &= self.shape.0.min(self.shape.1) > 1;
+            let (by_columns, (m, n)) = (self.by_columns, self.shape);
+            let (count, len) = if by_columns { (n, m) } else { (m, n) };
+            let heading = Heading {
+                name: text.name().into(),
+                domain,
+                rows: Some(count),
+                cols: len,
+            };
+            let reader = Reader {
+                text,
+                reducer: Reducer::new(domain),
+                listing: self,
+                count,
+                len,
+                done: 0,
+            };
+            let lines = streamed::source(heading, Vec::new(), reader);
+            if by_columns {
+                streamed::transposed(lines)
+            } else {
+                Ok(lines)
+            }
+        })
+    }
+}
+
+/// Reads `count` rows, or columns, of `len` entries.
+struct Reader<'a> {
+    text: Scanner<'a>,
+    reducer: Reducer,
+    listing: Listing,
+    count: usize,
+    len: usize,
+    done: usize,
+}
+
+impl Reader<'_> {
+    fn miscount(&self, fault: String) -> Error {
+        let (rows, cols) = self.listing.shape;
+        let hint = match self.listing.format {
+            Format::Dense => {
+                " (if the first line is a row and not a size, the rows differ in length)"
+            }
+            _ => "",
+        };
+        self.text
+            .error(format!("{fault} {rows} × {cols} entries{hint}"))
+    }
+}
+
+impl RowReader for Reader<'_> {
+    fn read_row(&mut self, row: &mut Vec<Number>) -> Result<bool, Error> {
+        if self.done == self.count {
+            self.text.skip_comments();
+            return match self.text.at_end()? {
+                true => Ok(false),
+                false => Err(self.miscount("too long: the file goes on after its".into())),
+            };
+        }
+        while row.len() < self.len {
+            self.text.skip_comments();
+            if self.text.at_end()? {
+                let read = self.done as u64 * self.len as u64 + row.len() as u64;
+                return Err(self.miscount(format!("cut short: the file ends after {read} of its")));
+            }
+            let value = self
+                .listing
+                .values
+                .read(&mut self.text, &mut self.reducer)?;
+            push_within_memory(row, value, self.text.name())?;
+            if self.listing.format == Format::MatrixMarket {
+                self.text.end_line()?;
+            } else if !self
+                .text
+                .peek()
+                .is_none_or(|byte| byte.is_ascii_whitespace())
+            {
+                return Err(self.text.expected("white space"));
+            }
+        }
+        self.done += 1;
+        Ok(true)
+    }
+}

@@ -1,0 +1,344 @@
+//! Entries listed as `row column value`: SMS, MatrixMarket's coordinates, and their relatives.
+
+use super::modulus;
+use super::scanner::Scanner;
+use crate::error::{Error, Place};
+use crate::field::{Domain, Number};
+use crate::formats::numeral::{Reducer, negated};
+use crate::formats::{Body, Format};
+use crate::limits::{self, MAX_DIMENSION};
+use crate::matrix::{EntryBuilder, Source};
+
+/// What stands above the diagonal of a matrix of which only the lower triangle is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Symmetry {
+    General,
+    Symmetric,
+    Skew,
+}
+
+impl Symmetry {
+    pub fn check_shape(
+        self,
+        (rows, cols): (usize, usize),
+        text: &Scanner<'_>,
+    ) -> Result<(), Error> {
+        if self != Self::General && rows != cols {
+            return Err(text.error_at(
+                Place::Whole,
+                format!("a {rows} × {cols} matrix cannot be symmetric"),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Adds an entry and its mirror image.
+    #[inline]
+    pub fn push(
+        self,
+        builder: &mut EntryBuilder,
+        row: usize,
+        col: usize,
+        value: Number,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Symmetric if row != col => builder.push(col, row, value.clone())?,
+            Self::Skew if row != col => builder.push(col, row, negated(&value))?,
+            _ => {}
+        }
+        builder.push(row, col, value)
+    }
+}
+
+/// What a file says that its values are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Values {
+    Any,
+    Integers,
+    /// There are none, and each listed entry is 1.
+    Pattern,
+}
+
+impl Values {
+    #[inline(always)]
+    pub fn read(self, text: &mut Scanner<'_>, reducer: &mut Reducer) -> Result<Number, Error> {
+        match self {
+            Self::Any => text.entry(reducer),
+            Self::Integers => {
+                if let Some((value, len)) = text.short_integer() {
+                    text.advance(len);
+                    return Ok(value.into());
+                }
+                let (place, numeral) = (text.place(), text.numeral()?);
+                if !numeral.is_integer() {
+                    return Err(text.error_at(place, "not an integer, though the banner says `integer`; change that to `real` if this value is meant"));
+                }
+                reducer.reduce(numeral, text.name(), place)
+            }
+            Self::Pattern => match text.token() {
+                [] => Ok(1.into()),
+                _ => Err(text.error("a value, though the banner says `pattern`; change that to `real` if the values are meant")),
+            },
+        }
+    }
+}
+
+/// How the list of triples ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Count(u64),
+    /// With the line `0 0 0`.
+    Zeros,
+    /// With the file, and then the largest indices give the shape.
+    File,
+}
+
+/// A list of triples, as its header describes it.
+pub(super) struct Triples {
+    pub format: Format,
+    pub shape: (usize, usize),
+    pub end: End,
+    pub symmetry: Symmetry,
+    pub values: Values,
+}
+
+/// Reads the `m n` that starts a size line.
+pub(super) fn read_shape(text: &mut Scanner<'_>) -> Result<(usize, usize), Error> {
+    text.skip_blanks();
+    let rows = text.natural("the number of rows")?;
+    text.skip_blanks();
+    let cols = text.natural("the number of columns")?;
+    text.skip_blanks();
+    limits::shape(text.name(), rows, cols)
+}
+
+/// Reads the k that ends a size line.
+pub(super) fn read_count(text: &mut Scanner<'_>) -> Result<End, Error> {
+    let count = text.natural("the number of entries")?;
+    text.end_line().map(|()| End::Count(count))
+}
+
+/// Opens SMS, or triples with a size line or none.
+pub(super) fn open(
+    mut text: Scanner<'_>,
+    format: Format,
+    mut stated: Option<Domain>,
+) -> Result<Body<'_>, Error> {
+    let (shape, end) = match format {
+        Format::BareTriples0 | Format::BareTriples1 => ((MAX_DIMENSION, MAX_DIMENSION), End::File),
+        Format::Sms => {
+            let shape = read_shape(&mut text)?;
+            read_sms_type(&mut text, &mut stated)?;
+            (shape, End::Zeros)
+        }
+        _ => (read_shape(&mut text)?, read_count(&mut text)?),
+    };
+    let mut triples = Triples::general(format, shape, end);
+    if format == Format::TriplesSymmetric {
+        triples.symmetry = Symmetry::Symmetric;
+    }
+    Ok(triples.body(text, stated))
+}
+
+/// Reads what ends the header of SMS: a letter, or from FFLAS-FFPACK the size of the field.
+fn read_sms_type(text: &mut Scanner<'_>, stated: &mut Option<Domain>) -> Result<(), Error> {
+    let token = String::from_utf8_lossy(text.token()).to_ascii_uppercase();
+    match token.as_bytes() {
+        b"M" | b"I" | b"R" | b"P" | b"0" | b"-1" => {}
+        [b'1'..=b'9', ..] => {
+            let agreed =
+                modulus::field_of_order(&token).and_then(|domain| modulus::agree(stated, domain));
+            agreed.map_err(|cause| text.error(cause))?;
+            text.note(format!(
+                "took the {token} of its first line as the modulus, as FFLAS-FFPACK writes it"
+            ));
+        }
+        _ => return Err(text.expected("the letter M, I, R or P")),
+    }
+    let len = text.token().len();
+    text.advance(len);
+    text.end_line()
+}
+
+/// Refuses a position that comes twice, in a file whose indices count from `base`.
+pub(super) fn refuse_repeats(
+    name: &str,
+    base: usize,
+) -> impl Fn(usize, usize) -> Result<(), Error> {
+    move |row, col| {
+        let (row, col) = (row + base, col + base);
+        let cause = format!(
+            "the position ({row}, {col}) is listed twice, and programs differ on whether the sum, the first or the last counts"
+        );
+        Err(Error::input(name, Place::Whole, cause))
+    }
+}
+
+impl Triples {
+    pub fn general(format: Format, shape: (usize, usize), end: End) -> Self {
+        Self {
+            format,
+            shape,
+            end,
+            symmetry: Symmetry::General,
+            values: Values::Any,
+        }
+    }
+
+    pub fn body(self, text: Scanner<'_>, stated: Option<Domain>) -> Body<'_> {
+        Body::new(self.format, stated, move |domain| self.read(text, domain))
+    }
+
+    fn base(&self) -> usize {
+        usize::from(self.format != Format::BareTriples0)
+    }
+
+    fn read(&self, mut text: Scanner<'_>, domain: Domain) -> Result<Source<'static>, Error> {
+        let (rows, cols) = self.shape;
+        self.symmetry.check_shape(self.shape, &text)?;
+        let mut builder = EntryBuilder::new(text.name(), domain, self.shape);
+        let mut reducer = Reducer::new(domain);
+        let (mut count, mut above, mut below) = (0, false, false);
+        while let Some((row, col)) = self.next_position(&mut text, count)? {
+            let place = text.place();
+            let value = self.values.read(&mut text, &mut reducer)?;
+            if self.symmetry == Symmetry::Skew && row == col && !value.is_zero() {
+                return Err(text.error_at(
+                    place,
+                    "a skew-symmetric matrix has only zeros on its diagonal",
+                ));
+            }
+            if self.format == Format::MatrixMarket
+                && self.symmetry != Symmetry::General
+                && row < col
+            {
+                let cause = "an entry above the diagonal of a symmetric matrix, which some programs mirror and \
+                    others drop; list the lower triangle alone, or every entry under `general`";
+                return Err(text.error_at(place, cause));
+            }
+            text.end_line()?;
+            self.symmetry.push(&mut builder, row, col, value)?;
+            (count, above, below) = (count + 1, above | (row < col), below | (row > col));
+        }
+        if self.format == Format::Triples && rows == cols && above != below {
+            text.note("all entries lie in one triangle, and the other is read as zero (--format triples-symmetric mirrors it)");
+        }
+        if self.end == End::File {
+            builder.shrink_to_fit();
+        }
+        self.finish(builder, &text)
+    }
+
+    fn finish(&self, builder: EntryBuilder, text: &Scanner<'_>) -> Result<Source<'static>, Error> {
+        if self.format != Format::MatrixMarket {
+            return builder.finish(refuse_repeats(text.name(), self.base()));
+        }
+        let mut first = true;
+        builder.finish(|row, col| {
+            if (self.symmetry == Symmetry::General || row >= col) && std::mem::take(&mut first) {
+                let (row, col) = (row + 1, col + 1);
+                text.note(format!(
+                    "added the values at repeated positions, the first of which is ({row}, {col})"
+                ));
+            }
+            Ok(())
+        })
+    }
+
+    /// The position, from 0, that starts the line after the first `count`; `None` at the end.
+    #[inline]
+    fn next_position(
+        &self,
+        text: &mut Scanner<'_>,
+        count: u64,
+    ) -> Result<Option<(usize, usize)>, Error> {
+        text.skip_comments();
+        match (self.end, text.at_end()?) {
+            (End::Count(stated), true) if count < stated => {
+                return Err(text.error(format!(
+                    "cut short: the file ends after {count} of its {stated} entries"
+                )));
+            }
+            (End::Count(stated), false) if count == stated => {
+                return Err(text.error(format!(
+                    "more entries than the {stated} that the size line states"
+                )));
+            }
+            (End::Zeros, true) => {
+                return Err(text.error("cut short: the last line, `0 0 0`, is missing"));
+            }
+            (_, true) => return Ok(None),
+            (_, false) => {}
+        }
+        let place = text.place();
+        let row = text.natural("a row index")?;
+        text.skip_blanks();
+        let col = text.natural("a column index")?;
+        text.skip_blanks();
+        let ((rows, cols), base) = (self.shape, self.base() as u64);
+        if row.wrapping_sub(base) < rows as u64 && col.wrapping_sub(base) < cols as u64 {
+            return Ok(Some(((row - base) as usize, (col - base) as usize)));
+        }
+        if (self.end, row, col) == (End::Zeros, 0, 0) && text.token() == b"0" {
+            text.advance(1);
+            text.skip_comments();
+            return if text.at_end()? {
+                Ok(None)
+            } else {
+                Err(text.expected("nothing after `0 0 0`"))
+            };
+        }
+        if self.end == End::File {
+            limits::shape(text.name(), row + 1 - base, col + 1 - base)?;
+        }
+        Err(text.error_at(
+            place,
+            match row.min(col) < base {
+                true => format!(
+                    "the position ({row}, {col}) has an index 0, but this format counts from 1"
+                ),
+                false => {
+                    format!("the position ({row}, {col}) is outside the {rows} × {cols} matrix")
+                }
+            },
+        ))
+    }
+}
+
+/// Opens LinBox's `m n S`: for each row a count, then so many pairs of a column from 0 and a value.
+pub(super) fn open_sparse_rows(
+    mut text: Scanner<'_>,
+    stated: Option<Domain>,
+) -> Result<Body<'_>, Error> {
+    let (rows, cols) = read_shape(&mut text)?;
+    if !text.eat(b"S") && !text.eat(b"s") {
+        return Err(text.expected("the letter S"));
+    }
+    text.end_line()?;
+    Ok(Body::new(Format::SparseRows, stated, move |domain| {
+        let mut builder = EntryBuilder::new(text.name(), domain, (rows, cols));
+        let mut reducer = Reducer::new(domain);
+        for row in 0..rows {
+            text.skip_comments();
+            for _ in 0..text.natural("the number of entries in a row")? {
+                text.skip_space();
+                let (place, col) = (text.place(), text.natural("a column index")?);
+                if col >= cols as u64 {
+                    return Err(text.error_at(
+                        place,
+                        format!(
+                            "column {col}, counted from 0, is outside the {rows} × {cols} matrix"
+                        ),
+                    ));
+                }
+                text.skip_space();
+                builder.push(row, col as usize, text.entry(&mut reducer)?)?;
+            }
+        }
+        text.skip_comments();
+        if !text.at_end()? {
+            return Err(text.expected(&format!("nothing after the {rows} rows")));
+        }
+        builder.finish(refuse_repeats(text.name(), 0))
+    }))
+}
