@@ -10,7 +10,7 @@ mod sparse;
 
 pub(crate) use assemble::{EntryBuilder, RowBuilder, push_within_memory, room_for};
 pub(crate) use dense::{Dense, Row, RowMut, Storage};
-pub(crate) use factorization::{Factorization, Pivots, Sweep};
+pub(crate) use factorization::{Factorization, Pivots, Revealing, Sweep};
 pub(crate) use rows::{Residues, Rows};
 pub use source::Source;
 pub(crate) use source::{Blocks, GROUP_ROWS, Heading, block_rows};
