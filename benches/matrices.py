@@ -1,0 +1,96 @@
+"""Integer matrices for the benchmark, each written from its definition."""
+
+import struct
+from collections.abc import Iterable, Iterator
+from itertools import combinations, count, islice, product
+from math import isqrt
+from pathlib import Path
+from random import Random
+
+# A row's non-zero entries, by column.
+Row = dict[int, int]
+Edge = tuple[int, int]
+
+
+def write_sms(path: Path, shape: tuple[int, int], rows: Iterable[Row]) -> Path:
+    with path.open("w") as file:
+        file.write(f"{shape[0]} {shape[1]} M\n")
+        for i, row in enumerate(rows, 1):
+            file.writelines(f"{i} {j + 1} {row[j]}\n" for j in sorted(row) if row[j])
+        file.write("0 0 0\n")
+    return path
+
+
+def short_entries(path: Path, n: int) -> Path:
+    """Uniform in [-99, 99], as matrix.bin."""
+    header = struct.pack("<8sIIQQ32x", b"CERTMAT", 1, 1, n, n)
+    entries = Random(n).choices(range(-99, 100), k=n * n)
+    path.write_bytes(header + struct.pack(f"{n * n}b", *entries))
+    return path
+
+
+def long_entries(path: Path, n: int, bits: int) -> Path:
+    draw, bound = Random(n).randrange, 2**bits
+    rows = ({j: draw(1 - bound, bound) for j in range(n)} for _ in range(n))
+    return write_sms(path, (n, n), rows)
+
+
+def trefethen(path: Path, n: int) -> Path:
+    """The primes down the diagonal, and 1 where |i - j| is a power of two."""
+    primes = (p for p in count(2) if all(p % d for d in range(2, isqrt(p) + 1)))
+    offsets = [sign * 2**k for k in range(n.bit_length()) for sign in (-1, 1)]
+    rows = (
+        {i: prime} | {i + offset: 1 for offset in offsets if 0 <= i + offset < n}
+        for i, prime in enumerate(islice(primes, n))
+    )
+    return write_sms(path, (n, n), rows)
+
+
+def tridiagonal(path: Path, n: int, p: int) -> int:
+    """Writes one with random non-zero entries. Returns its determinant modulo p."""
+    random = Random(n)
+    below, on, above = (random.choices(range(1, p), k=n) for _ in range(3))
+    bands = ({i - 1: below[i], i: on[i], i + 1: above[i]} for i in range(n))
+    rows = ({j: x for j, x in band.items() if 0 <= j < n} for band in bands)
+    write_sms(path, (n, n), rows)
+    before, minor = 0, 1
+    for i in range(n):
+        before, minor = minor, (on[i] * minor - below[i] * above[i - 1] * before) % p
+    return minor
+
+
+def complete_graph(vertices: int) -> list[Edge]:
+    return list(combinations(range(vertices), 2))
+
+
+def chessboard(ranks: int, files: int) -> list[Edge]:
+    """A square joins its rank to its file, so peaceful rooks are a matching."""
+    return list(product(range(ranks), range(ranks, ranks + files)))
+
+
+def matchings(edges: list[Edge], size: int) -> Iterator[tuple[Edge, ...]]:
+    """In lexicographic order."""
+    if size == 0:
+        yield ()
+        return
+    for at, edge in enumerate(edges):
+        free = [e for e in edges[at + 1 :] if e[0] not in edge and e[1] not in edge]
+        yield from ((edge, *rest) for rest in matchings(free, size - 1))
+
+
+def boundary(path: Path, graph: list[Edge], degree: int) -> tuple[int, int]:
+    """Writes a boundary map of the complex of a graph's matchings. Returns its shape.
+
+    The row of a matching of `degree` + 1 edges has (-1)^k at the one without edge k.
+    """
+    columns = {face: j for j, face in enumerate(matchings(graph, degree))}
+    rows = [
+        {
+            columns[tuple(e for e in cell if e != edge)]: (-1) ** k
+            for k, edge in enumerate(cell)
+        }
+        for cell in matchings(graph, degree + 1)
+    ]
+    shape = len(rows), len(columns)
+    write_sms(path, shape, rows)
+    return shape

@@ -1,0 +1,42 @@
+"""Usage: flint_det.py MATRIX. Prints the seconds that FLINT's determinant takes, and its value."""
+
+import struct
+import sys
+import time
+from pathlib import Path
+
+from flint import fmpz_mat, nmod_mat
+
+
+def read_binary(path: Path) -> nmod_mat | fmpz_mat:
+    data = path.read_bytes()
+    width, rows, cols, modulus = struct.unpack_from("<IQQQ", data, 12)
+    code = {1: "b", 2: "h", 4: "i", 8: "q"}[width]
+    layout = f"<{rows * cols}{code.upper() if modulus else code}"
+    entries = list(struct.unpack_from(layout, data, 64))
+    return (
+        nmod_mat(rows, cols, entries, modulus)
+        if modulus
+        else fmpz_mat(rows, cols, entries)
+    )
+
+
+def read_sms(path: Path) -> fmpz_mat:
+    header, *lines, _ = path.read_text().splitlines()
+    rows, cols = map(int, header.split()[:2])
+    matrix = fmpz_mat(rows, cols)
+    for line in lines:
+        row, col, value = map(int, line.split())
+        matrix[row - 1, col - 1] = value
+    return matrix
+
+
+def main(path: Path) -> None:
+    matrix = read_sms(path) if path.suffix == ".sms" else read_binary(path)
+    start = time.perf_counter()
+    determinant = matrix.det()
+    print(time.perf_counter() - start, determinant)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

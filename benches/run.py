@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""Time certify beside FFLAS-FFPACK, M4RI and FLINT, and rewrite docs/performance.md.
+
+Results are kept under target/benchmark, so groups that are run separately merge.
+The page and its plot are rewritten once every default group has a result.
+"""
+
+import argparse
+import sys
+
+import report
+import tools
+from groups import GROUPS, ON_REQUEST
+from measure import Bench
+from results import Results
+from tools import BenchmarkError
+
+DEFAULT = [name for name in GROUPS if name not in ON_REQUEST]
+
+
+def arguments() -> argparse.Namespace:
+    listing = "\n".join(f"  {name:9} {group.__doc__}" for name, group in GROUPS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"groups:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("groups", nargs="*", metavar="GROUP", help=f"default: {' '.join(DEFAULT)}")
+    add("--runs", type=int, default=5, help="runs of each case (default: 5)")
+    add("--small", action="store_true", help="try the script on small matrices")
+    add("--report", action="store_true", help="only report the results that are kept")
+    options = parser.parse_args()
+    if unknown := set(options.groups) - set(GROUPS):
+        parser.error(f"no group is called {min(unknown)}; --help lists them")
+    if options.runs < 1:
+        parser.error("--runs must be at least 1")
+    return options
+
+
+def main() -> None:
+    options = arguments()
+    folder = tools.WORK / ("small" if options.small else "full")
+    folder.mkdir(parents=True, exist_ok=True)
+    tools.install()
+    if not options.report:
+        tools.build()
+        bench = Bench(folder, options.runs, options.small)
+        for name in options.groups or DEFAULT:
+            results = Results(bench.setting())
+            GROUPS[name](bench, results)
+            results.save(folder / f"{name}.json")
+
+    paths = {name: folder / f"{name}.json" for name in GROUPS}
+    kept = {name: Results.load(path) for name, path in paths.items() if path.exists()}
+    if not kept:
+        raise BenchmarkError("no results are kept yet: run without --report")
+    tables = report.tables(kept)
+    print("\n\n".join(tables.values()))
+    missing = [name for name in DEFAULT if name not in kept]
+    if options.small or missing:
+        plot = folder / "performance.svg"
+        reason = (
+            "the matrices are small" if options.small else f"{missing} have not run"
+        )
+        print(f"\nThe page is left as it is: {reason}.", file=sys.stderr)
+    else:
+        plot = tools.ROOT / "docs/performance.svg"
+        report.rewrite(tools.ROOT / "docs/performance.md", tables)
+    if any(results.peers for results in kept.values()):
+        script = tools.ROOT / "benches/plot.py"
+        tools.run(tools.PYTHON, script, plot, *(paths[name] for name in kept))
+        print(f"The plot is {plot}.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except BenchmarkError as error:
+        sys.exit(f"error: {error}")
