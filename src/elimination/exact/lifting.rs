@@ -10,12 +10,11 @@ use dashu_int::ops::{BitTest, DivRemAssign};
 use dashu_int::{IBig, UBig};
 use rayon::prelude::*;
 
-use super::Factorization;
 use super::PRIME_BITS;
 use super::denominator::{self, TELLING_BITS};
 use super::integers::{Integers, numerator};
 use crate::field::{Field, Number, Sampler};
-use crate::matrix::{Dense, Sparse};
+use crate::matrix::{Dense, Factorization, Sparse};
 use crate::{limits, progress};
 
 /// The size of the entries of b, and of the weights that make one number of x.

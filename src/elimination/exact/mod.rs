@@ -9,7 +9,6 @@ mod bareiss;
 mod denominator;
 mod integers;
 mod lifting;
-mod plain;
 mod remainders;
 #[cfg(test)]
 mod tests;
@@ -18,12 +17,12 @@ use rayon::prelude::*;
 
 use self::integers::Integers;
 use self::lifting::Lifting;
-use self::plain::{Factorization, factor};
 use self::remainders::Remainders;
+use crate::elimination::factor;
 use crate::error::Error;
 use crate::field::{Field, Number};
 use crate::limits;
-use crate::matrix::{Dense, Sparse};
+use crate::matrix::{Dense, Factorization, Sparse};
 
 /// The size of the primes. Lifting's sums need it to be at most 50.
 const PRIME_BITS: usize = 50;
@@ -153,7 +152,7 @@ impl<'a> DeterminantSearch<'a> {
 /// The factors and the determinant in `field`.
 fn eliminate(a: &Integers, field: Field) -> Result<(Box<dyn Factorization>, u64), Error> {
     let factors = factor(a.residues(field)?)?;
-    let determinant = factors.determinant(field, a.order());
+    let determinant = factors.pivots().determinant(field, a.order());
     Ok((factors, determinant))
 }
 

@@ -128,7 +128,7 @@ fn random_matrices_agree_with_bareiss_and_bareiss_with_a_prime() {
             });
             let truth = bareiss::determinant(&a);
             let residues = crate::matrix::Residues::Sparse(check, a.residues(check).unwrap());
-            let residue = factor(residues).unwrap().determinant(check, n);
+            let residue = factor(residues).unwrap().pivots().determinant(check, n);
             assert_eq!(check.reduce_integer(&truth), residue, "{n}, {bits} bits");
             confirm(&a, &Number::from_integer(truth));
         }
