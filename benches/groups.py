@@ -1,7 +1,6 @@
 """The cases, with their targets."""
 
 from collections.abc import Callable
-from functools import partial
 
 import matrices
 from matrices import chessboard, complete_graph
@@ -54,10 +53,10 @@ def dense(bench: Bench, results: Results) -> None:
     """determinants modulo primes of every size"""
     for p, n, threads, name, target, aim in DENSE:
         case, matrix = title(p, bench.size(n), threads), bench.random(bench.size(n), p)
-        fflas = partial(bench.fflas, threads=threads)
-        peer = {"FFLAS-FFPACK": fflas, "M4RI": bench.m4ri, "FLINT": bench.flint}[name]
+        peers = {"M4RI": bench.m4ri(matrix), "FLINT": bench.flint(matrix)}
+        peer = peers.get(name) or bench.fflas(matrix, threads)
         prove = bench.prove(matrix, threads=threads)
-        ours, theirs = bench.interleave(case, prove, peer(matrix))
+        ours, theirs = bench.interleave(case, prove, peer)
         agree(case, bench.verify(matrix)().answer, theirs.answer)
         results.peers.append(
             Ratio(case, ours.seconds, name, theirs.seconds, target, aim)

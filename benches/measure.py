@@ -201,6 +201,7 @@ class Bench:
             f" OpenBLAS {debian_version('libopenblas-dev')},"
             f" M4RI {debian_version('libm4ri-dev')},"
             f" FLINT {library} (python-flint {binding})",
+            "Our kernel": os.environ.get("CERTIFY_KERNEL", "automatic"),
             "OpenBLAS's kernel": self.blas_kernel,
             "Runs": str(self.runs),
         }
