@@ -1,6 +1,16 @@
 //! The inner loops, each chosen at run time for the processor.
 
+mod entrywise;
 mod instruction_set;
 pub(crate) mod kt128;
+pub(crate) mod pages;
+mod product;
+mod simd;
+mod tuning;
+mod view;
 
+pub(crate) use entrywise::{transpose, xor};
 pub(crate) use instruction_set::{InstructionSet, instruction_set};
+pub(crate) use product::{Left, Sign, WideSum};
+pub(crate) use tuning::{Kernel, in_bands};
+pub(crate) use view::{Storage, View, ViewMut};

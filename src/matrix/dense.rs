@@ -4,34 +4,8 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::field::{Field, Sampler};
-
-/// How entries are stored. It follows from the field alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Storage {
-    /// p = 2: column j is bit j % 64 of word j / 64.
-    Bits,
-    /// p < 2^32.
-    Halves,
-    Words,
-}
-
-impl Storage {
-    pub fn of(field: Field) -> Self {
-        match field.bits() {
-            1 => Self::Bits,
-            ..=32 => Self::Halves,
-            _ => Self::Words,
-        }
-    }
-
-    fn words_for(self, cols: usize) -> usize {
-        match self {
-            Self::Bits => cols.div_ceil(64),
-            Self::Halves => cols.div_ceil(2),
-            Self::Words => cols,
-        }
-    }
-}
+pub(crate) use crate::kernel::Storage;
+use crate::kernel::{View, ViewMut, pages};
 
 /// The entries of one row, as stored.
 pub(crate) enum Row<'a> {
@@ -48,7 +22,7 @@ pub(crate) enum RowMut<'a> {
 }
 
 /// Entries in `0..p`, row by row, each row padded with zeros to whole words.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub(crate) struct Dense {
     field: Field,
     storage: Storage,
@@ -68,7 +42,7 @@ impl Dense {
     pub fn zeros(field: Field, rows: usize, cols: usize) -> Self {
         let storage = Storage::of(field);
         let stride = storage.words_for(cols);
-        let words = vec![0; rows * stride];
+        let words = pages::zeroed(rows * stride);
         Self {
             field,
             storage,
@@ -110,6 +84,16 @@ impl Dense {
 
     pub fn cols(&self) -> usize {
         self.cols
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        View::new(&self.words, self.storage, self.rows, self.cols)
+    }
+
+    #[inline]
+    pub fn view_mut(&mut self) -> ViewMut<'_> {
+        ViewMut::new(&mut self.words, self.storage, self.rows, self.cols)
     }
 
     #[inline]
@@ -221,6 +205,7 @@ impl Dense {
     /// Makes room for `rows` more rows, so that appending them moves nothing.
     pub fn reserve(&mut self, rows: usize) {
         self.words.reserve_exact(rows * self.stride);
+        pages::prefer_huge(&self.words);
     }
 
     /// Adds the rows of `below`, which has the same field and width.
@@ -275,6 +260,15 @@ fn copy_bits(to: &mut [u64], from: &[u64], cols: &Range<usize>) {
     }
     if let Some(last) = to.last_mut() {
         *last &= u64::MAX >> (cols.len().wrapping_neg() % 64);
+    }
+}
+
+impl Clone for Dense {
+    fn clone(&self) -> Self {
+        let mut words = Vec::with_capacity(self.words.len());
+        pages::prefer_huge(&words);
+        words.extend_from_slice(&self.words);
+        Self { words, ..*self }
     }
 }
 

@@ -1,0 +1,266 @@
+//! Products modulo p < 2^32 straight from storage, for shapes too thin to repay packing.
+//!
+//! Terms are added in 64-bit lanes, and the sums reduced in floating point, so they must stay below
+//! 2^52. For p < 2^23 that allows 2^52/p² ≥ 64 terms. For a *wide* p, the terms' high halves are
+//! summed too, which yields both halves' sums and allows 2^18 terms.
+
+use std::array::from_fn;
+
+use bytemuck::{Zeroable, cast};
+
+use super::float::{FloatModulus, to_float};
+use super::{Left, Sign, steps};
+use crate::kernel::simd::{Simd, vectorized};
+use crate::kernel::{Kernel, Storage, View, ViewMut, transpose};
+
+/// Up to this many columns, vectors lie along the left factor's rows and not across the product's.
+const FEW_COLUMNS: usize = 3;
+
+/// Rows that are read side by side, few enough for the processor to fetch each of them ahead.
+const STREAMS: usize = 32;
+
+pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, sign: Sign, left: Left, right: View) {
+    match kernel.field.bits() {
+        ..=23 => Direct::<false>::new(kernel, sign).add_product(out, left, right),
+        _ => Direct::<true>::new(kernel, sign).add_product(out, left, right),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Direct<const WIDE: bool> {
+    kernel: Kernel,
+    modulus: FloatModulus,
+    sign: f64,
+    depth: usize,
+}
+
+/// Eight sums of products.
+#[derive(Clone, Copy)]
+struct Sums<S: Simd, const WIDE: bool> {
+    /// Modulo 2^64.
+    whole: S::Vector,
+    high: S::Vector,
+}
+
+impl<S: Simd, const WIDE: bool> Sums<S, WIDE> {
+    #[inline(always)]
+    fn zero() -> Self {
+        let (whole, high) = (Zeroable::zeroed(), Zeroable::zeroed());
+        Self { whole, high }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, simd: S, a: S::Vector, b: S::Vector) {
+        let product = simd.multiply_halves(a, b);
+        self.whole = simd.add_words(self.whole, product);
+        if WIDE {
+            self.high = simd.add_words(self.high, simd.high_halves(product));
+        }
+    }
+
+    /// Adds the products of all 16 cells.
+    #[inline(always)]
+    fn add_cells(&mut self, simd: S, a: S::Vector, b: S::Vector) {
+        self.add(simd, a, b);
+        self.add(simd, simd.high_halves(a), simd.high_halves(b));
+    }
+}
+
+impl<const WIDE: bool> Direct<WIDE> {
+    fn new(kernel: Kernel, sign: Sign) -> Self {
+        Self {
+            kernel,
+            modulus: FloatModulus::new(kernel.field),
+            sign: if sign == Sign::Plus { 1.0 } else { -1.0 },
+            depth: if WIDE {
+                1 << 18
+            } else {
+                1 << (52 - 2 * kernel.field.bits()).min(18)
+            },
+        }
+    }
+
+    fn add_product(self, out: &mut ViewMut, left: Left, right: View) {
+        let (rows, inner, cols) = (out.rows(), right.rows(), out.cols());
+        if cols <= FEW_COLUMNS && rows >= 8 && left.transposed {
+            // The transposed product is a few long rows.
+            let (mut flat_out, mut flat_right) = (flat(out.view()), flat(right));
+            let mut long = ViewMut::new(&mut flat_out, Storage::Halves, cols, rows);
+            let factors = ViewMut::new(&mut flat_right, Storage::Halves, cols, inner);
+            self.across(&mut long, factors.view().into(), left.view);
+            transpose(out, long.view());
+        } else if cols <= FEW_COLUMNS && inner >= 16 && !left.transposed {
+            let flat_right = flat(right);
+            let columns = View::new(&flat_right, Storage::Halves, cols, inner);
+            for inner in steps(inner, self.depth) {
+                let (left, columns) = (left.view.part(.., inner.clone()), columns.part(.., inner));
+                vectorized!(self.kernel, |simd| self.along(simd, out, left, columns));
+            }
+        } else {
+            self.across(out, left, right);
+        }
+    }
+
+    /// The entry plus or minus what the sums stand for.
+    #[inline(always)]
+    fn finish(self, simd: impl Simd, entry: u32, whole: u64, high: u64) -> u32 {
+        let mut sum = to_float(whole.wrapping_sub(high << 32));
+        if WIDE {
+            let shift = |x| self.modulus.shrink(simd, x) * 65536.0;
+            sum += shift(shift(to_float(high)));
+        }
+        self.modulus
+            .reduce(simd, simd.mul_add(sum, self.sign, to_float(entry.into())))
+    }
+
+    /// Inner products of the rows of `left` with those of `columns`.
+    #[inline(always)]
+    fn along<S: Simd>(self, simd: S, out: &mut ViewMut, left: View, columns: View) {
+        const ROWS: usize = 4;
+        for rows in steps(out.rows(), ROWS) {
+            let lefts: [&[u32]; ROWS] =
+                from_fn(|row| left.row((rows.start + row).min(rows.end - 1)));
+            for (col, column) in columns.each_row::<u32>().enumerate() {
+                let mut sums = [Sums::<S, WIDE>::zero(); ROWS];
+                let (body, tail) = column.as_chunks::<16>();
+                let bodies = lefts.map(|left| &left.as_chunks::<16>().0[..body.len()]);
+                for (step, &factors) in body.iter().enumerate() {
+                    for (sums, body) in sums.iter_mut().zip(bodies) {
+                        sums.add_cells(simd, cast(body[step]), cast(factors));
+                    }
+                }
+                for (sums, left) in sums.iter_mut().zip(lefts) {
+                    sums.add_cells(simd, simd.load(&left[16 * body.len()..]), simd.load(tail));
+                }
+                for (row, sums) in rows.clone().zip(sums) {
+                    let total = |sums| {
+                        cast::<_, [u64; 8]>(sums)
+                            .into_iter()
+                            .fold(0, u64::wrapping_add)
+                    };
+                    let entry = &mut out.row::<u32>(row)[col];
+                    *entry = self.finish(simd, *entry, total(sums.whole), total(sums.high));
+                }
+            }
+        }
+    }
+
+    /// Sums of multiples of the rows of `right`.
+    fn across(self, out: &mut ViewMut, left: Left, right: View) {
+        #[inline(always)]
+        fn in_tiles<S: Simd, const WIDE: bool>(
+            direct: Direct<WIDE>,
+            simd: S,
+            out: &mut ViewMut,
+            left: Left,
+            right: View,
+        ) {
+            let tall = if S::ROOMY { 8 } else { 4 };
+            let (inner, mut row) = (right.rows(), 0);
+            while row < out.rows() {
+                let height = if out.rows() - row >= tall { tall } else { 1 };
+                let left = left.part(row..row + height, 0..inner);
+                let mut out = out.part(row..row + height, ..);
+                let body = if height == 1 { out.cols() / 32 * 32 } else { 0 };
+                for cols in steps(body, 32) {
+                    direct.tile::<S, 1, 4>(simd, &mut out, cols.start, left, right);
+                }
+                for col in (body..out.cols()).step_by(8) {
+                    match (height, S::ROOMY) {
+                        (1, _) => direct.tile::<S, 1, 1>(simd, &mut out, col, left, right),
+                        (_, true) => direct.tile::<S, 8, 1>(simd, &mut out, col, left, right),
+                        (_, false) => direct.tile::<S, 4, 1>(simd, &mut out, col, left, right),
+                    }
+                }
+                row += height;
+            }
+        }
+        let strided = left.transposed || out.cols() > 32;
+        for inner in steps(
+            right.rows(),
+            if strided {
+                STREAMS
+            } else {
+                self.depth.min(2048)
+            },
+        ) {
+            let (left, right) = (
+                left.part(0..out.rows(), inner.clone()),
+                right.part(inner, ..),
+            );
+            vectorized!(self.kernel, |simd| in_tiles(self, simd, out, left, right));
+        }
+    }
+
+    /// Computes all `ROWS` rows of `out`, in 8·`VECTORS` columns from `first` on. Only a tile of one
+    /// vector may be cut short.
+    #[inline(always)]
+    fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
+        self,
+        simd: S,
+        out: &mut ViewMut,
+        first: usize,
+        left: Left,
+        right: View,
+    ) {
+        let width = if VECTORS == 1 {
+            (out.cols() - first).min(8)
+        } else {
+            8 * VECTORS
+        };
+        let mut sums = [[Sums::<S, WIDE>::zero(); VECTORS]; ROWS];
+        let mut add = inlined(
+            #[inline(always)]
+            |factors: [u32; ROWS], right: &[u32]| {
+                for vector in 0..VECTORS {
+                    let right = simd.widen(&right[first..][..width][8 * vector..]);
+                    for (sums, factor) in sums.iter_mut().zip(factors) {
+                        sums[vector].add(simd, simd.splat(factor), right);
+                    }
+                }
+            },
+        );
+        if left.transposed {
+            for (factors, right) in left.view.each_row::<u32>().zip(right.each_row()) {
+                add(
+                    *factors.first_chunk().expect("a factor for each row"),
+                    right,
+                );
+            }
+        } else {
+            let lefts: [&[u32]; ROWS] = from_fn(|row| &left.view.row(row)[..right.rows()]);
+            for (inner, right) in (0..right.rows()).zip(right.each_row()) {
+                add(from_fn(|row| lefts[row][inner]), right);
+            }
+        }
+        for (row, sums) in sums.iter().enumerate() {
+            for (vector, sums) in sums.iter().enumerate() {
+                let out = &mut out.row::<u32>(row)[first..][..width][8 * vector..];
+                let len = out.len().min(8);
+                let [old, whole, high]: [[u64; 8]; 3] =
+                    cast([simd.widen(out), sums.whole, sums.high]);
+                let mut new = [0; 16];
+                for lane in 0..8 {
+                    new[lane] = self.finish(simd, old[lane] as u32, whole[lane], high[lane]);
+                }
+                simd.store(&mut out[..len], cast(new));
+            }
+        }
+    }
+}
+
+/// The words of the transpose.
+fn flat(view: View) -> Vec<u64> {
+    let mut words = vec![0; view.cols() * Storage::Halves.words_for(view.rows())];
+    transpose(
+        &mut ViewMut::new(&mut words, Storage::Halves, view.cols(), view.rows()),
+        view,
+    );
+    words
+}
+
+/// Lets a closure that is bound to a name carry an attribute.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
+}

@@ -1,0 +1,256 @@
+//! Entries to planes, and the planes' products back to entries, 32 at a time. [`super::limbs`] has
+//! the mathematics.
+
+use bytemuck::{Pod, cast, cast_slice};
+
+use super::Sign;
+use super::float::{FloatModulus, to_float};
+use super::limbs::{Scheme, balanced, cut, cut_wide, evaluate};
+use super::packed::{TILE_COLS, Tile};
+use crate::field::Field;
+use crate::kernel::simd::Simd;
+
+/// Consecutive numbers of one plane.
+pub(super) type Run = [i16; TILE_COLS];
+
+pub(super) trait Planes: Copy {
+    type Entry: Pod;
+    const COUNT: usize;
+
+    fn new(field: Field, scheme: Scheme, sign: Sign) -> Self;
+
+    /// Gives `emit` each plane's run for the first 32 of `entries`, padded with zeros.
+    fn split<const RIGHT: bool>(
+        self,
+        simd: impl Simd,
+        entries: &[Self::Entry],
+        emit: impl FnMut(usize, Run),
+    );
+
+    /// Adds to `out`, which has at most 32 entries, what `row` of the planes' tiles stands for.
+    fn join(self, simd: impl Simd, tiles: &[Tile], row: usize, out: &mut [Self::Entry]);
+}
+
+#[inline(always)]
+fn load_run(simd: impl Simd, cells: &[u32]) -> [u32; TILE_COLS] {
+    match cells.first_chunk() {
+        Some(&whole) => whole,
+        None => cast([simd.load(cells), simd.load(&cells[cells.len().min(16)..])]),
+    }
+}
+
+/// The runs of `values`, which are below 2^31 in magnitude.
+#[inline(always)]
+fn runs<const POINTS: usize>(values: &[i32; TILE_COLS], shift: u32) -> [Run; POINTS] {
+    let mut runs = [[0; TILE_COLS]; POINTS];
+    for (col, &value) in values.iter().enumerate() {
+        let (low, rest) = cut(value, shift);
+        let (middle, top) = if POINTS == 5 {
+            cut(rest, shift)
+        } else {
+            (rest, 0)
+        };
+        for (run, at_point) in runs.iter_mut().zip(evaluate::<POINTS>([low, middle, top])) {
+            run[col] = at_point as i16;
+        }
+    }
+    runs
+}
+
+/// The planes for p < 2^32.
+#[derive(Clone, Copy)]
+pub(super) struct OfHalves<const POINTS: usize> {
+    p: u32,
+    shift: u32,
+    modulus: FloatModulus,
+    /// A weight is `low + 2^19·high`. With |low| ≤ 2^18, five products with a sum stay below 2^52.
+    low: [f64; 5],
+    high: Option<[f64; 5]>,
+}
+
+const WEIGHT_SHIFT: u32 = 19;
+
+impl<const POINTS: usize> OfHalves<POINTS> {
+    #[inline(always)]
+    fn add_weighted(
+        simd: impl Simd,
+        totals: &mut [f64; TILE_COLS],
+        tiles: &[Tile],
+        row: usize,
+        weights: [f64; 5],
+    ) {
+        for (tile, weight) in tiles[..POINTS].iter().zip(weights) {
+            let sums: &[i32; TILE_COLS] = bytemuck::cast_ref(&tile[row]);
+            for (total, &sum) in totals.iter_mut().zip(sums) {
+                *total = simd.mul_add(sum.into(), weight, *total);
+            }
+        }
+    }
+}
+
+impl<const POINTS: usize> Planes for OfHalves<POINTS> {
+    type Entry = u32;
+    const COUNT: usize = POINTS;
+
+    fn new(field: Field, scheme: Scheme, sign: Sign) -> Self {
+        let p = field.modulus();
+        let weights = scheme.outer.weights(field, sign);
+        let parts = weights.map(|weight| cut(balanced(weight, p) as i32, WEIGHT_SHIFT));
+        let high = parts.map(|part| f64::from(part.1));
+        Self {
+            p: p as u32,
+            shift: scheme.outer.shift,
+            modulus: FloatModulus::new(field),
+            low: parts.map(|part| part.0.into()),
+            high: (high != [0.0; 5]).then_some(high),
+        }
+    }
+
+    #[inline(always)]
+    fn split<const RIGHT: bool>(
+        self,
+        simd: impl Simd,
+        entries: &[u32],
+        mut emit: impl FnMut(usize, Run),
+    ) {
+        let mut values = [0; TILE_COLS];
+        for (value, x) in values.iter_mut().zip(load_run(simd, entries)) {
+            *value = x.wrapping_sub(if x > self.p / 2 { self.p } else { 0 }) as i32;
+        }
+        if POINTS == 1 || POINTS == 2 && RIGHT {
+            let mut run = [0; TILE_COLS];
+            run.iter_mut()
+                .zip(values)
+                .for_each(|(short, value)| *short = value as i16);
+            (0..POINTS).for_each(|plane| emit(plane, run));
+        } else {
+            for (plane, run) in runs::<POINTS>(&values, self.shift).iter().enumerate() {
+                emit(plane, *run);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn join(self, simd: impl Simd, tiles: &[Tile], row: usize, out: &mut [u32]) {
+        let mut entries = load_run(simd, out);
+        let mut totals = [0.0; TILE_COLS];
+        for (total, &entry) in totals.iter_mut().zip(&entries) {
+            *total = to_float(entry.into());
+        }
+        if let (3.., Some(weights)) = (POINTS, self.high) {
+            let mut highs = [0.0; TILE_COLS];
+            Self::add_weighted(simd, &mut highs, tiles, row, weights);
+            for (total, high) in totals.iter_mut().zip(highs) {
+                // Below 2^50 and a little, as the small quotient is all but exact.
+                let high = self.modulus.shrink(simd, high);
+                *total = simd.mul_add(high, f64::from(1 << WEIGHT_SHIFT), *total);
+            }
+        }
+        Self::add_weighted(simd, &mut totals, tiles, row, self.low);
+        for (entry, total) in entries.iter_mut().zip(totals) {
+            *entry = self.modulus.reduce(simd, total);
+        }
+        match out.first_chunk_mut() {
+            Some(whole) => *whole = entries,
+            None => {
+                for (out, &vector) in out.chunks_mut(16).zip(&cast::<_, [[u32; 16]; 2]>(entries)) {
+                    simd.store(out, cast(vector));
+                }
+            }
+        }
+    }
+}
+
+/// The planes for p > 2^32.
+#[derive(Clone, Copy)]
+pub(super) struct OfWords<const POINTS: usize> {
+    field: Field,
+    outer_shift: u32,
+    inner_shift: u32,
+    /// Times 2^64, for Montgomery's reduction.
+    weights: [i64; 5],
+    /// 1/p modulo 2^64.
+    inverse: u64,
+}
+
+impl<const POINTS: usize> Planes for OfWords<POINTS> {
+    type Entry = u64;
+    const COUNT: usize = 3 * POINTS;
+
+    fn new(field: Field, scheme: Scheme, sign: Sign) -> Self {
+        let p = field.modulus();
+        let weights = scheme.outer.weights(field, sign);
+        // Newton's step doubles the 3 bits that are right at first.
+        let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x)));
+        Self {
+            field,
+            outer_shift: scheme.outer.shift,
+            inner_shift: scheme.inner.expect("words are cut twice").shift,
+            weights: weights.map(|weight| balanced(field.reduce_wide(u128::from(weight) << 64), p)),
+            inverse: (0..5).fold(p, refine),
+        }
+    }
+
+    #[inline(always)]
+    fn split<const RIGHT: bool>(
+        self,
+        simd: impl Simd,
+        entries: &[u64],
+        mut emit: impl FnMut(usize, Run),
+    ) {
+        let cells: &[u32] = cast_slice(entries);
+        let halves = [
+            load_run(simd, cells),
+            load_run(simd, &cells[cells.len().min(TILE_COLS)..]),
+        ];
+        let entries: [u64; TILE_COLS] = cast(halves);
+        let mut values = [[0; TILE_COLS]; POINTS];
+        for (col, &entry) in entries.iter().enumerate() {
+            let (low, rest) = cut_wide(balanced(entry, self.field.modulus()), self.outer_shift);
+            let (middle, top) = if POINTS == 5 {
+                cut_wide(rest, self.outer_shift)
+            } else {
+                (rest as i32, 0)
+            };
+            for (values, value) in values
+                .iter_mut()
+                .zip(evaluate::<POINTS>([low, middle, top as i32]))
+            {
+                values[col] = value;
+            }
+        }
+        for (point, values) in values.iter().enumerate() {
+            for (plane, run) in runs::<3>(values, self.inner_shift).iter().enumerate() {
+                emit(3 * point + plane, *run);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn join(self, _: impl Simd, tiles: &[Tile], row: usize, out: &mut [u64]) {
+        // The exact products of the outer values. The inner shift is 13 at most, so they are below 2^58.
+        let mut products = [[0; TILE_COLS]; POINTS];
+        for (products, tiles) in products.iter_mut().zip(tiles.as_chunks::<3>().0) {
+            let sums =
+                |plane: usize| -> &[i32; TILE_COLS] { bytemuck::cast_ref(&tiles[plane][row]) };
+            let (low, both, high) = (sums(0), sums(1), sums(2));
+            for (col, product) in products.iter_mut().enumerate() {
+                let (low, high) = (i64::from(low[col]), i64::from(high[col]));
+                let middle = i64::from(both[col]) - low - high;
+                *product = low + ((middle + (high << self.inner_shift)) << self.inner_shift);
+            }
+        }
+        let (field, p) = (self.field, self.field.modulus());
+        for (col, entry) in out.iter_mut().take(TILE_COLS).enumerate() {
+            let mut total = 0;
+            for (products, &weight) in products.iter().zip(&self.weights) {
+                total += i128::from(products[col]) * i128::from(weight);
+            }
+            // The total is below 2^60·p in magnitude, so its high word is below p.
+            let high = (total >> 64) as i64;
+            let high = (high as u64).wrapping_add(p & (high >> 63) as u64);
+            let multiple = u128::from((total as u64).wrapping_mul(self.inverse)) * u128::from(p);
+            *entry = field.sub(*entry, field.sub((multiple >> 64) as u64, high));
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Products modulo p > 2^32 straight from storage, for shapes too thin to repay packing. A sum has
+//! 192 bits, so it cannot overflow.
+
+use super::{Left, Sign, steps};
+use crate::field::Field;
+use crate::kernel::simd::vectorized;
+use crate::kernel::{Kernel, View, ViewMut};
+
+/// The terms that are summed at a time, so that what is read down a column stays in the cache.
+const DEPTH: usize = 256;
+
+pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, sign: Sign, left: Left, right: View) {
+    let field = kernel.field;
+    let mut column = [0; DEPTH];
+    let strided = left.transposed || out.cols() > 32;
+    for inner in steps(right.rows(), if strided { DEPTH / 4 } else { DEPTH }) {
+        let (left, right) = (
+            left.part(0..out.rows(), inner.clone()),
+            right.part(inner, ..),
+        );
+        vectorized!(kernel, |_simd| for row in 0..out.rows() {
+            let factors = if left.transposed {
+                for (factor, left) in column.iter_mut().zip(left.view.each_row::<u64>()) {
+                    *factor = left[row];
+                }
+                &column[..right.rows()]
+            } else {
+                left.view.row(row)
+            };
+            let (pairs, last) = out.row::<u64>(row).as_chunks_mut::<2>();
+            for (pair, out) in pairs.iter_mut().enumerate() {
+                add_sums(field, out, sign, factors, right, 2 * pair);
+            }
+            if let Some(out) = last.first_chunk_mut::<1>() {
+                add_sums(field, out, sign, factors, right, right.cols() - 1);
+            }
+        });
+    }
+}
+
+/// out ±= factors·right, in the columns from `first` on.
+#[inline(always)]
+fn add_sums<const COLS: usize>(
+    field: Field,
+    out: &mut [u64; COLS],
+    sign: Sign,
+    factors: &[u64],
+    right: View,
+    first: usize,
+) {
+    let mut sums = [WideSum::default(); COLS];
+    for (&factor, right) in factors.iter().zip(right.each_row::<u64>()) {
+        for (sum, &entry) in sums.iter_mut().zip(&right[first..][..COLS]) {
+            sum.add(factor, entry);
+        }
+    }
+    for (entry, sum) in out.iter_mut().zip(sums) {
+        let sum = sum.reduce(field);
+        *entry = field.sub(
+            *entry,
+            if sign == Sign::Plus {
+                field.modulus() - sum
+            } else {
+                sum
+            },
+        );
+    }
+}
+
+/// A sum of products of words.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct WideSum {
+    low: u128,
+    wraps: u64,
+}
+
+impl WideSum {
+    #[inline(always)]
+    pub fn add(&mut self, a: u64, b: u64) {
+        let (low, wrapped) = self.low.overflowing_add(u128::from(a) * u128::from(b));
+        self.low = low;
+        self.wraps += u64::from(wrapped);
+    }
+
+    #[inline(always)]
+    pub fn reduce(self, field: Field) -> u64 {
+        let Self { mut low, wraps } = self;
+        if wraps != 0 {
+            let high = field.reduce_wide(u128::from(wraps) << 64 | low >> 64);
+            low = u128::from(high) << 64 | u128::from(low as u64);
+        }
+        field.reduce_wide(low)
+    }
+}
