@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::field::Number;
+use crate::field::{Domain, Number};
 
 /// The side on which the triangular matrix T multiplies A.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -153,6 +153,14 @@ impl Question {
             self,
             Determinant | Rank | RowProfile | ColumnProfile | RankProfileMatrix
         )
+    }
+
+    /// Whether the format has a proof of this kind over `domain`, by explicit factors or not.
+    pub(crate) fn exists(self, domain: Domain, factors: bool) -> bool {
+        match domain.field() {
+            Some(_) => !factors || self.takes_factors(),
+            None => !factors && self != Self::Ldup,
+        }
     }
 
     /// Whether matrices of these shapes, [`Self::arity`] of them, can be asked the question.

@@ -39,6 +39,7 @@ reasons! {
         Magic "magic" "it does not start as a proof does",
         Mangled "mangled" "it was changed as if it were text",
         Armor "armor" "its text form is broken",
+        Heading "heading" "its readable heading does not say what its body does",
         Version "version" "its format version is unknown to this release",
         UnknownClaim "unknown-claim" "it names no claim that exists over its domain",
         Modulus "modulus" "its modulus is not a prime",

@@ -49,3 +49,8 @@ pub fn planted(
     let (lower, upper) = (echelon(rows, |one| one.0), echelon(cols, |one| one.1));
     (lower.transposed_times(&upper), ones)
 }
+
+pub fn entries(matrix: &Dense) -> Vec<Vec<u64>> {
+    let row = |row| (0..matrix.cols()).map(|col| matrix.get(row, col)).collect();
+    (0..matrix.rows()).map(row).collect()
+}

@@ -7,6 +7,7 @@ pub(crate) mod sparse;
 mod sweep;
 
 pub(crate) use revealed::Revealed;
+pub(crate) use sweep::over_rows;
 
 use crate::error::Error;
 use crate::matrix::{Factorization, Residues};

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, Sign};
 use dashu_ratio::RBig;
 
 use super::Field;
@@ -61,6 +62,29 @@ impl Number {
         }
     }
 
+    /// The bits of the numerator's magnitude and of the denominator.
+    pub(crate) fn bits(&self) -> (usize, usize) {
+        match self.small() {
+            Ok(small) => ((u64::BITS - small.unsigned_abs().leading_zeros()) as usize, 1),
+            Err(ratio) => (ratio.numerator().unsigned_abs().bit_len(), ratio.denominator().bit_len()),
+        }
+    }
+
+    /// Appends the number's one encoding: its numerator, then its denominator.
+    pub(crate) fn encode(&self, bytes: &mut Vec<u8>) {
+        match self.small() {
+            Ok(small) => {
+                encode_integer(bytes, small < 0, &small.unsigned_abs().to_le_bytes());
+                encode_integer(bytes, false, &[1]);
+            }
+            Err(ratio) => {
+                let negative = ratio.sign() == Sign::Negative;
+                encode_integer(bytes, negative, &ratio.numerator().unsigned_abs().to_le_bytes());
+                encode_integer(bytes, false, &ratio.denominator().to_le_bytes());
+            }
+        }
+    }
+
     /// The image in `field`, or `None` if its prime divides the denominator.
     #[inline]
     pub(crate) fn residue(&self, field: Field) -> Option<u64> {
@@ -73,6 +97,19 @@ impl Number {
             },
         }
     }
+}
+
+/// Twice the length plus the sign, seven bits to a byte; then the magnitude, with no zero on top.
+#[inline]
+fn encode_integer(bytes: &mut Vec<u8>, negative: bool, magnitude: &[u8]) {
+    let len = magnitude.iter().rposition(|&byte| byte != 0).map_or(0, |top| top + 1);
+    let mut head = 2 * len + usize::from(negative);
+    while head >= 0x80 {
+        bytes.push(0x80 + (head % 0x80) as u8);
+        head /= 0x80;
+    }
+    bytes.push(head as u8);
+    bytes.extend_from_slice(&magnitude[..len]);
 }
 
 impl Field {

@@ -1,0 +1,46 @@
+//! A·B = C, by Freivalds' test (Protocol 1).
+//!
+//! ```text
+//! P ← V   x   a lane vector for each row of A;   V checks (xᵀA)·B = xᵀC
+//! ```
+//! A wrong C passes for at most one x in |E|.
+
+use super::{Check, Checks};
+use crate::claim::Axis;
+use crate::matrix::Dense;
+use crate::rejection::{Reason, Rejection, require};
+use crate::transcript::{Challenge, ProverChannel, Space, VerifierChannel};
+
+pub fn prove(channel: &mut ProverChannel) {
+    channel.begin("product");
+    channel.draw("x");
+}
+
+pub fn receive(channel: &mut VerifierChannel, space: Space, rows: usize) -> Checks {
+    channel.begin("product");
+    let x = channel.draw("x");
+    vec![Box::new(Product { space, rows, x })]
+}
+
+struct Product {
+    space: Space,
+    rows: usize,
+    x: Challenge,
+}
+
+impl Check for Product {
+    fn axis(&self) -> Axis {
+        Axis::Rows
+    }
+
+    fn probe(&self, earlier: &[Dense]) -> Dense {
+        match earlier {
+            [through_a] => through_a.clone(),
+            _ => self.x.vectors(self.space, self.rows),
+        }
+    }
+
+    fn conclude(&self, products: &[Dense]) -> Result<(), Rejection> {
+        require(products[1] == products[2], Reason::Product)
+    }
+}

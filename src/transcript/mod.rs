@@ -1,0 +1,54 @@
+//! Fiat–Shamir. Every byte of a proof passes through a channel, which absorbs it.
+
+mod challenge;
+pub(crate) mod packing;
+mod prover;
+#[cfg(test)]
+pub(crate) mod trace;
+mod verifier;
+
+pub(crate) use challenge::{Challenge, Space};
+pub(crate) use prover::ProverChannel;
+pub(crate) use verifier::VerifierChannel;
+
+pub(crate) type Label = &'static str;
+
+const TAG_BYTES: usize = 16;
+
+/// The only caller of Merlin.
+#[derive(Clone)]
+struct Transcript(merlin::Transcript);
+
+impl Transcript {
+    fn open(statement: &[u8]) -> Self {
+        let mut transcript = Self(merlin::Transcript::new(b"certify"));
+        transcript.absorb("statement", statement);
+        transcript
+    }
+
+    fn begin(&mut self, step: Label) {
+        self.absorb("step", step.as_bytes());
+    }
+
+    fn absorb(&mut self, label: Label, message: &[u8]) {
+        self.0.append_message(label.as_bytes(), message);
+        #[cfg(test)]
+        trace::record("absorb", label, message);
+    }
+
+    fn squeeze<const N: usize>(&mut self, label: Label) -> [u8; N] {
+        let mut bytes = [0; N];
+        self.0.challenge_bytes(label.as_bytes(), &mut bytes);
+        #[cfg(test)]
+        trace::record("draw", label, &bytes);
+        bytes
+    }
+
+    fn draw(&mut self, label: Label) -> Challenge {
+        Challenge(self.squeeze(label))
+    }
+
+    fn close(mut self) -> [u8; TAG_BYTES] {
+        self.squeeze("tag")
+    }
+}
