@@ -33,11 +33,22 @@ pub fn verify_repaired(file: &[u8]) {
     let Ok(mut statement) = Statement::decode(&mut unread) else {
         return;
     };
-    if statement.matrices.iter().any(|stated| stated.rows.max(stated.cols) > 8) {
+    if statement
+        .matrices
+        .iter()
+        .any(|stated| stated.rows.max(stated.cols) > 8)
+    {
         return;
     }
-    let matrices: Vec<Matrix> = statement.matrices.iter().map(|stated| chosen_matrix(statement.domain, stated)).collect();
-    statement.matrices = matrices.iter().map(|matrix| Identity::of(&matrix.0)).collect();
+    let matrices: Vec<Matrix> = statement
+        .matrices
+        .iter()
+        .map(|stated| chosen_matrix(statement.domain, stated))
+        .collect();
+    statement.matrices = matrices
+        .iter()
+        .map(|matrix| Identity::of(&matrix.0))
+        .collect();
     let Some(proof) = repaired(&[&statement.encode(), unread.0].concat()) else {
         return;
     };
@@ -49,9 +60,12 @@ pub fn verify_repaired(file: &[u8]) {
 }
 
 fn chosen_matrix(domain: Domain, stated: &Identity) -> Matrix {
-    let entry = |at: usize| [0, 0, 1, -1][usize::from(stated.digest.0[at / 4] >> (2 * (at % 4)) & 3)];
-    let entries = (0..stated.rows * stated.cols).map(|at| (at / stated.cols, at % stated.cols, entry(at)));
-    Matrix::from_entries(domain, stated.rows, stated.cols, entries).expect("entries within the shape")
+    let entry =
+        |at: usize| [0, 0, 1, -1][usize::from(stated.digest.0[at / 4] >> (2 * (at % 4)) & 3)];
+    let entries =
+        (0..stated.rows * stated.cols).map(|at| (at / stated.cols, at % stated.cols, entry(at)));
+    Matrix::from_entries(domain, stated.rows, stated.cols, entries)
+        .expect("entries within the shape")
 }
 
 fn repaired(file: &[u8]) -> Option<Proof> {

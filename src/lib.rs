@@ -30,5 +30,5 @@ pub use field::{Domain, Number};
 pub use matrix::{Matrix, Source};
 pub use proof::Proof;
 pub use prove::{prove, prove_with_factors};
-pub use verify::verify;
 pub use rejection::{Rejection, RejectionKind};
+pub use verify::verify;

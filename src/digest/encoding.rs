@@ -37,8 +37,14 @@ struct Layout {
 impl Layout {
     fn of(field: Field, cols: usize) -> Self {
         match field.bits() as usize {
-            1 => Self { width: 0, dense_bytes: cols.div_ceil(8) },
-            bits => Self { width: bits.div_ceil(8), dense_bytes: cols * bits.div_ceil(8) },
+            1 => Self {
+                width: 0,
+                dense_bytes: cols.div_ceil(8),
+            },
+            bits => Self {
+                width: bits.div_ceil(8),
+                dense_bytes: cols * bits.div_ceil(8),
+            },
         }
     }
 
@@ -47,7 +53,12 @@ impl Layout {
         INDEX_BYTES + non_zeros * (INDEX_BYTES + self.width) < self.dense_bytes
     }
 
-    fn encode(self, non_zeros: usize, entries: impl Iterator<Item = (usize, u64)>, bytes: &mut Vec<u8>) {
+    fn encode(
+        self,
+        non_zeros: usize,
+        entries: impl Iterator<Item = (usize, u64)>,
+        bytes: &mut Vec<u8>,
+    ) {
         if self.is_sparse(non_zeros) {
             start_sparse(non_zeros, bytes);
             for (col, value) in entries {
@@ -60,7 +71,9 @@ impl Layout {
         for (col, value) in entries {
             match self.width {
                 0 => dense[col / 8] |= 1 << (col % 8),
-                width => dense[col * width..][..width].copy_from_slice(&value.to_le_bytes()[..width]),
+                width => {
+                    dense[col * width..][..width].copy_from_slice(&value.to_le_bytes()[..width])
+                }
             }
         }
     }
@@ -123,7 +136,8 @@ fn narrow<const WIDTH: usize, T: Copy + Into<u64>>(entries: &[T], out: &mut [u8]
 
 /// Four entries at a time, since stores of three bytes are slow.
 fn narrow_to_three(entries: &[u32], out: &mut [u8]) {
-    let ((fours, last_entries), (twelves, last_bytes)) = (entries.as_chunks::<4>(), out.as_chunks_mut::<12>());
+    let ((fours, last_entries), (twelves, last_bytes)) =
+        (entries.as_chunks::<4>(), out.as_chunks_mut::<12>());
     for (out, &[a, b, c, d]) in twelves.iter_mut().zip(fours) {
         let low = u64::from(a) + (u64::from(b) << 24) + (u64::from(c) << 48);
         out[..8].copy_from_slice(&low.to_le_bytes());

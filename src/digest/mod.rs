@@ -56,12 +56,16 @@ impl Identity {
 }
 
 fn groups(rows: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..rows).step_by(GROUP_ROWS).map(move |start| start..rows.min(start + GROUP_ROWS))
+    (0..rows)
+        .step_by(GROUP_ROWS)
+        .map(move |start| start..rows.min(start + GROUP_ROWS))
 }
 
 fn hash_group(rows: &Rows, group: Range<usize>, buffer: &mut Vec<u8>) -> [u8; 32] {
     buffer.clear();
-    group.clone().for_each(|row| encoding::encode_row(rows, row, buffer));
+    group
+        .clone()
+        .for_each(|row| encoding::encode_row(rows, row, buffer));
     progress::advance(group.len() as u64);
     kt128::hash(buffer)
 }

@@ -22,18 +22,27 @@ pub(crate) fn identify_with(
 ) -> Result<Identity, Error> {
     let heading = source.heading.clone();
     progress::begin("reading", heading.rows.unwrap_or(0) as u64);
-    let feed = Mutex::new(Feed { source, rows: 0, ended: false, hashes: Vec::new(), failure: None });
+    let feed = Mutex::new(Feed {
+        source,
+        rows: 0,
+        ended: false,
+        hashes: Vec::new(),
+        failure: None,
+    });
     let lock = || feed.lock().unwrap_or_else(PoisonError::into_inner);
     let work = |mut next: Option<(usize, Rows)>| {
         let mut buffer = Vec::new();
         while let Some((first, block)) = next.take().or_else(|| lock().next()) {
-            let hashes = groups(block.shape().0).map(|group| hash_group(&block, group, &mut buffer));
+            let hashes =
+                groups(block.shape().0).map(|group| hash_group(&block, group, &mut buffer));
             let outcome = visit(first, &block).map(|()| hashes.collect());
             lock().record(first, outcome);
         }
     };
     let start = lock().next();
-    let helpers = start.as_ref().map_or(0, |(_, block)| helpers_for(block, heading.rows));
+    let helpers = start
+        .as_ref()
+        .map_or(0, |(_, block)| helpers_for(block, heading.rows));
     // Not rayon's threads: one that waits inside a reader, holding the lock, could steal a worker.
     thread::scope(|scope| {
         for _ in 0..helpers {
@@ -45,7 +54,12 @@ pub(crate) fn identify_with(
     let feed = feed.into_inner().unwrap_or_else(PoisonError::into_inner);
     match feed.failure {
         Some((_, error)) => Err(error),
-        None => Ok(Identity::bind(heading.domain, feed.rows, heading.cols, &feed.hashes)),
+        None => Ok(Identity::bind(
+            heading.domain,
+            feed.rows,
+            heading.cols,
+            &feed.hashes,
+        )),
     }
 }
 
@@ -53,7 +67,10 @@ fn helpers_for(first: &Rows, total_rows: Option<usize>) -> usize {
     let rows = first.shape().0;
     let affordable = (BLOCKS_HELD / first.bytes_for(rows).max(1)).max(2) as usize;
     let blocks = total_rows.map_or(usize::MAX, |total| total.div_ceil(rows));
-    rayon::current_num_threads().min(affordable).min(blocks).saturating_sub(1)
+    rayon::current_num_threads()
+        .min(affordable)
+        .min(blocks)
+        .saturating_sub(1)
 }
 
 struct Feed<'a> {
@@ -77,7 +94,10 @@ impl Feed<'_> {
         });
         self.ended = block.is_none();
         let block = block?;
-        assert!(first.is_multiple_of(GROUP_ROWS), "only the last block ends inside a group");
+        assert!(
+            first.is_multiple_of(GROUP_ROWS),
+            "only the last block ends inside a group"
+        );
         self.rows += block.shape().0;
         self.hashes.resize(self.rows.div_ceil(GROUP_ROWS), [0; 32]);
         Some((first, block))
@@ -85,7 +105,9 @@ impl Feed<'_> {
 
     fn record(&mut self, first: usize, outcome: Result<Vec<[u8; 32]>, Error>) {
         match outcome {
-            Ok(hashes) => self.hashes[first / GROUP_ROWS..][..hashes.len()].copy_from_slice(&hashes),
+            Ok(hashes) => {
+                self.hashes[first / GROUP_ROWS..][..hashes.len()].copy_from_slice(&hashes)
+            }
             Err(error) => {
                 self.ended = true;
                 let failures = self.failure.take().into_iter().chain([(first, error)]);

@@ -41,18 +41,24 @@ impl Revealed {
 
     fn of_sparse(field: Field, a: Sparse) -> Result<Self, Error> {
         let shape = (a.rows(), a.cols());
-        let rows: Vec<usize> = (0..shape.0).filter(|&row| !a.row(row).0.is_empty()).collect();
+        let rows: Vec<usize> = (0..shape.0)
+            .filter(|&row| !a.row(row).0.is_empty())
+            .collect();
         let mut used = vec![false; shape.1];
-        rows.iter().flat_map(|&row| a.entries(row)).for_each(|(col, _)| used[col] = true);
+        rows.iter()
+            .flat_map(|&row| a.entries(row))
+            .for_each(|(col, _)| used[col] = true);
         let cols: Vec<usize> = (0..shape.1).filter(|&col| used[col]).collect();
         let (m, n) = (rows.len(), cols.len());
-        limits::memory(Dense::bytes(field, m, n) + dense::workspace(field, m, n), || {
-            format!("dense elimination of the {m} × {n} non-empty rows and columns")
-        })?;
+        limits::memory(
+            Dense::bytes(field, m, n) + dense::workspace(field, m, n),
+            || format!("dense elimination of the {m} × {n} non-empty rows and columns"),
+        )?;
         let places = slots(&cols, shape.1);
         let mut packed = Dense::zeros(field, m, n);
         for (place, &row) in rows.iter().enumerate() {
-            a.entries(row).for_each(|(col, &value)| packed.set(place, places[col], value));
+            a.entries(row)
+                .for_each(|(col, &value)| packed.set(place, places[col], value));
         }
         drop(a);
         let mut pluq = tested_elimination(packed)?;
@@ -68,18 +74,34 @@ impl Revealed {
             diagonal: (0..pluq.rank).map(|t| pluq.lu.get(t, t)).collect(),
         };
         let inverses = pluq.lu.field().inv_all(&pivots.diagonal);
-        Self { pluq, shape, pivots, inverses }
+        Self {
+            pluq,
+            shape,
+            pivots,
+            inverses,
+        }
     }
 
-    fn sweep<'a>(&self, lanes: usize, plan: Plan<impl Fn(Range<usize>) -> Lines + 'a>) -> Box<dyn Sweep + 'a> {
+    fn sweep<'a>(
+        &self,
+        lanes: usize,
+        plan: Plan<impl Fn(Range<usize>) -> Lines + 'a>,
+    ) -> Box<dyn Sweep + 'a> {
         Box::new(BlockSweep::new(self.pluq.lu.field(), lanes, plan))
     }
 
     /// Columns of L from the last pivot down, as far as row `len` of the factors.
     fn lower_lines(&self, responses: Range<usize>, len: usize) -> Lines {
         let pivots = self.pluq.rank - responses.end..self.pluq.rank - responses.start;
-        let columns = self.pluq.lu.gather(pivots.start..len, pivots.clone()).transposed();
-        Lines::AsRows(columns.gather_rows((0..pivots.len()).rev()), pivots.start..len)
+        let columns = self
+            .pluq
+            .lu
+            .gather(pivots.start..len, pivots.clone())
+            .transposed();
+        Lines::AsRows(
+            columns.gather_rows((0..pivots.len()).rev()),
+            pivots.start..len,
+        )
     }
 
     /// Rows of U, as far as column `len` of the factors, with the entries of L beside them cleared.
@@ -121,7 +143,15 @@ impl Factorization for Revealed {
     fn lower_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
         let len = self.pluq.rank;
         let fetch = move |responses| self.lower_lines(responses, len);
-        self.sweep(lanes, Plan { slots: (0..len).collect(), len, scales: vec![1; len], fetch })
+        self.sweep(
+            lanes,
+            Plan {
+                slots: (0..len).collect(),
+                len,
+                scales: vec![1; len],
+                fetch,
+            },
+        )
     }
 
     fn upper_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
@@ -129,7 +159,15 @@ impl Factorization for Revealed {
         let order: Vec<usize> = (0..len).rev().collect();
         let scales = order.iter().map(|&t| self.inverses[t]).collect();
         let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
-        self.sweep(lanes, Plan { slots: (0..len).collect(), len, scales, fetch })
+        self.sweep(
+            lanes,
+            Plan {
+                slots: (0..len).collect(),
+                len,
+                scales,
+                fetch,
+            },
+        )
     }
 }
 
@@ -149,13 +187,29 @@ impl Revealing for Revealed {
             Axis::Rows => {
                 let scales = vec![field.neg(1); self.pluq.rank];
                 let fetch = move |responses| self.lower_lines(responses, len);
-                self.sweep(lanes, Plan { slots, len, scales, fetch })
+                self.sweep(
+                    lanes,
+                    Plan {
+                        slots,
+                        len,
+                        scales,
+                        fetch,
+                    },
+                )
             }
             Axis::Columns => {
                 let order: Vec<usize> = self.pivots_by_column().into_iter().rev().collect();
                 let scales = order.iter().map(|&t| field.neg(self.inverses[t])).collect();
                 let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
-                self.sweep(lanes, Plan { slots, len, scales, fetch })
+                self.sweep(
+                    lanes,
+                    Plan {
+                        slots,
+                        len,
+                        scales,
+                        fetch,
+                    },
+                )
             }
         }
     }
@@ -172,8 +226,17 @@ impl Revealing for Revealed {
             });
             Lines::AsColumns(columns, 0..end)
         };
-        let plan = Plan { slots: (0..len).collect(), len, scales: vec![1; len], fetch };
-        Box::new(OverPivots { field: lu.field(), inverses: &self.inverses, inner: self.sweep(lanes, plan) })
+        let plan = Plan {
+            slots: (0..len).collect(),
+            len,
+            scales: vec![1; len],
+            fetch,
+        };
+        Box::new(OverPivots {
+            field: lu.field(),
+            inverses: &self.inverses,
+            inner: self.sweep(lanes, plan),
+        })
     }
 
     fn factor_line(&self, axis: Axis, t: usize) -> Vec<u64> {
@@ -199,7 +262,10 @@ struct OverPivots<'a> {
 
 impl Sweep for OverPivots<'_> {
     fn reveal(&mut self, t: usize, vector: &[u64]) {
-        let divided: Vec<u64> = vector.iter().map(|&lane| self.field.mul(lane, self.inverses[t])).collect();
+        let divided: Vec<u64> = vector
+            .iter()
+            .map(|&lane| self.field.mul(lane, self.inverses[t]))
+            .collect();
         self.inner.reveal(t, &divided);
     }
 
@@ -215,16 +281,28 @@ pub(super) fn test_lanes(field: Field) -> usize {
 
 fn tested_elimination(a: Dense) -> Result<Pluq, Error> {
     let (field, m, n) = (a.field(), a.rows(), a.cols());
-    limits::memory(dense::workspace(field, m, n), || format!("eliminating a {m} × {n} matrix"))?;
-        let x = Dense::random(field, n, test_lanes(field), &mut Sampler::seeded(b"test of the factors"));
+    limits::memory(dense::workspace(field, m, n), || {
+        format!("eliminating a {m} × {n} matrix")
+    })?;
+    let x = Dense::random(
+        field,
+        n,
+        test_lanes(field),
+        &mut Sampler::seeded(b"test of the factors"),
+    );
     let image = a.times(&x);
     let (long, short) = (m.max(n) as f64, m.min(n) as f64);
-    progress::begin("eliminating", (short * short * (long / 2.0 - short / 6.0)) as u64);
+    progress::begin(
+        "eliminating",
+        (short * short * (long / 2.0 - short / 6.0)) as u64,
+    );
     let pluq = dense::eliminate(a);
     if maps(&pluq, &x, &image) {
         Ok(pluq)
     } else {
-        Err(Error::Fault("the factors do not multiply back to the matrix".into()))
+        Err(Error::Fault(
+            "the factors do not multiply back to the matrix".into(),
+        ))
     }
 }
 
@@ -254,7 +332,10 @@ fn free_share(pluq: &Pluq, v: &Dense) -> Dense {
 fn part_times(a: &Dense, rows: Range<usize>, cols: Range<usize>, right: &Dense) -> Dense {
     let mut product = Dense::zeros(a.field(), 0, right.cols());
     for start in rows.clone().step_by(STRIP) {
-        product.append(&a.gather(start..rows.end.min(start + STRIP), cols.clone()).times(right));
+        product.append(
+            &a.gather(start..rows.end.min(start + STRIP), cols.clone())
+                .times(right),
+        );
     }
     product
 }
@@ -262,7 +343,9 @@ fn part_times(a: &Dense, rows: Range<usize>, cols: Range<usize>, right: &Dense) 
 /// For each index below `len`, its place in `kept`.
 fn slots(kept: &[usize], len: usize) -> Vec<usize> {
     let mut slots = vec![UNUSED; len];
-    kept.iter().enumerate().for_each(|(slot, &index)| slots[index] = slot);
+    kept.iter()
+        .enumerate()
+        .for_each(|(slot, &index)| slots[index] = slot);
     slots
 }
 
@@ -295,7 +378,11 @@ mod tests {
                 let mut faulty = pluq.clone();
                 faulty.lu.set(row, col, field.add(pluq.lu.get(row, col), 1));
                 let unused = row >= 3 && col >= 3;
-                assert_eq!(maps(&faulty, &x, &image), unused, "({row}, {col}) of {pluq:?}");
+                assert_eq!(
+                    maps(&faulty, &x, &image),
+                    unused,
+                    "({row}, {col}) of {pluq:?}"
+                );
             }
         }
     }

@@ -155,13 +155,35 @@ impl<F: Fn(Range<usize>) -> Lines> Sweep for BlockSweep<F> {
 
 /// A sweep whose responses are the given rows of `lines` in turn, `None` being a zero row. Index i
 /// is revealed to column `slots[i]`.
-pub(crate) fn over_rows(lines: Dense, order: Vec<Option<usize>>, slots: Vec<usize>, lanes: usize) -> impl Sweep {
+pub(crate) fn over_rows(
+    lines: Dense,
+    order: Vec<Option<usize>>,
+    slots: Vec<usize>,
+    lanes: usize,
+) -> impl Sweep {
     let (field, len) = (lines.field(), lines.cols());
     let scales = vec![1; order.len()];
     let fetch = move |responses: Range<usize>| {
         let wanted = order[responses].iter().enumerate();
-        let (places, rows): (Vec<_>, Vec<_>) = wanted.clone().filter_map(|(place, row)| Some((place, (*row)?))).unzip();
-        Lines::AsRows(lines.gather_rows(rows.into_iter()).spread(&places, wanted.len()), 0..len)
+        let (places, rows): (Vec<_>, Vec<_>) = wanted
+            .clone()
+            .filter_map(|(place, row)| Some((place, (*row)?)))
+            .unzip();
+        Lines::AsRows(
+            lines
+                .gather_rows(rows.into_iter())
+                .spread(&places, wanted.len()),
+            0..len,
+        )
     };
-    BlockSweep::new(field, lanes, Plan { slots, len, scales, fetch })
+    BlockSweep::new(
+        field,
+        lanes,
+        Plan {
+            slots,
+            len,
+            scales,
+            fetch,
+        },
+    )
 }

@@ -65,8 +65,14 @@ impl Number {
     /// The bits of the numerator's magnitude and of the denominator.
     pub(crate) fn bits(&self) -> (usize, usize) {
         match self.small() {
-            Ok(small) => ((u64::BITS - small.unsigned_abs().leading_zeros()) as usize, 1),
-            Err(ratio) => (ratio.numerator().unsigned_abs().bit_len(), ratio.denominator().bit_len()),
+            Ok(small) => (
+                (u64::BITS - small.unsigned_abs().leading_zeros()) as usize,
+                1,
+            ),
+            Err(ratio) => (
+                ratio.numerator().unsigned_abs().bit_len(),
+                ratio.denominator().bit_len(),
+            ),
         }
     }
 
@@ -79,7 +85,11 @@ impl Number {
             }
             Err(ratio) => {
                 let negative = ratio.sign() == Sign::Negative;
-                encode_integer(bytes, negative, &ratio.numerator().unsigned_abs().to_le_bytes());
+                encode_integer(
+                    bytes,
+                    negative,
+                    &ratio.numerator().unsigned_abs().to_le_bytes(),
+                );
                 encode_integer(bytes, false, &ratio.denominator().to_le_bytes());
             }
         }
@@ -102,7 +112,10 @@ impl Number {
 /// Twice the length plus the sign, seven bits to a byte; then the magnitude, with no zero on top.
 #[inline]
 fn encode_integer(bytes: &mut Vec<u8>, negative: bool, magnitude: &[u8]) {
-    let len = magnitude.iter().rposition(|&byte| byte != 0).map_or(0, |top| top + 1);
+    let len = magnitude
+        .iter()
+        .rposition(|&byte| byte != 0)
+        .map_or(0, |top| top + 1);
     let mut head = 2 * len + usize::from(negative);
     while head >= 0x80 {
         bytes.push(0x80 + (head % 0x80) as u8);

@@ -30,7 +30,10 @@ pub(super) fn write(statement: &Statement, proof: &[u8]) -> String {
 fn heading(statement: &Statement) -> String {
     let mut heading = format!("Claim: {}\nDomain: {}\n", statement.claim, statement.domain);
     for matrix in &statement.matrices {
-        heading += &format!("Matrix: {} x {}\nDigest: {}\n", matrix.rows, matrix.cols, matrix.digest);
+        heading += &format!(
+            "Matrix: {} x {}\nDigest: {}\n",
+            matrix.rows, matrix.cols, matrix.digest
+        );
     }
     heading
 }
@@ -53,16 +56,27 @@ impl Parts {
         let broken = |detail| Reason::Armor.with(detail);
         let (inside, after) = split(text, END).ok_or_else(|| broken("its last line is missing"))?;
         if split(after, BEGIN).is_some() {
-            return Err(broken("the file has a second proof; give each a file of its own"));
+            return Err(broken(
+                "the file has a second proof; give each a file of its own",
+            ));
         }
-        let (heading, body) = split(inside, BODY).ok_or_else(|| broken("it has no line `Proof:`"))?;
-        let body = STANDARD.decode(body).map_err(|_| broken("its body is not base64"))?;
-        Ok(Self { heading: heading.to_vec(), body })
+        let (heading, body) =
+            split(inside, BODY).ok_or_else(|| broken("it has no line `Proof:`"))?;
+        let body = STANDARD
+            .decode(body)
+            .map_err(|_| broken("its body is not base64"))?;
+        Ok(Self {
+            heading: heading.to_vec(),
+            body,
+        })
     }
 
     /// The heading must say what the body does.
     pub fn agree_with(&self, statement: &Statement) -> Result<(), Rejection> {
-        require(self.heading == significant(heading(statement).as_bytes()), Reason::Heading)
+        require(
+            self.heading == significant(heading(statement).as_bytes()),
+            Reason::Heading,
+        )
     }
 }
 
@@ -72,7 +86,10 @@ pub(super) fn has_first_line(file: &[u8]) -> bool {
 
 /// Drops white space, and the zero bytes that UTF-16 puts beside ASCII.
 fn significant(text: &[u8]) -> Vec<u8> {
-    text.iter().copied().filter(|byte| !b"\0\t\n\r ".contains(byte)).collect()
+    text.iter()
+        .copied()
+        .filter(|byte| !b"\0\t\n\r ".contains(byte))
+        .collect()
 }
 
 fn split<'a>(text: &'a [u8], marker: &str) -> Option<(&'a [u8], &'a [u8])> {

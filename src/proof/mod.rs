@@ -55,24 +55,36 @@ impl Proof {
         let (mut file, mut step) = (Vec::new(), PREFIX);
         loop {
             let read = reader.by_ref().take(step).read_to_end(&mut file);
-            if (read.map_err(|cause| Error::io(name, cause))? as u64) < step || !resembles_proof(&file[..PREFIX as usize]) {
+            if (read.map_err(|cause| Error::io(name, cause))? as u64) < step
+                || !resembles_proof(&file[..PREFIX as usize])
+            {
                 return Self::from_bytes(&file);
             }
             step = file.len() as u64;
-            limits::memory(3 * u128::from(step), || format!("{name}: reading the proof"))?;
+            limits::memory(3 * u128::from(step), || {
+                format!("{name}: reading the proof")
+            })?;
         }
     }
 
     fn from_binary(bytes: Vec<u8>) -> Result<Self, Error> {
         let (statement, checks) = replay::replay(&bytes)?;
         let checks = OnceLock::from(Arc::new(checks));
-        Ok(Self { bytes, statement, checks })
+        Ok(Self {
+            bytes,
+            statement,
+            checks,
+        })
     }
 
     /// What a prover's channel, opened on `statement`, has written.
     pub(crate) fn written(statement: Statement, bytes: Vec<u8>) -> Self {
         let checks = OnceLock::new();
-        Self { bytes, statement, checks }
+        Self {
+            bytes,
+            statement,
+            checks,
+        }
     }
 
     /// The binary form.
@@ -110,7 +122,9 @@ impl Proof {
 
 impl fmt::Debug for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Proof").field("statement", &self.statement).finish_non_exhaustive()
+        f.debug_struct("Proof")
+            .field("statement", &self.statement)
+            .finish_non_exhaustive()
     }
 }
 
@@ -121,8 +135,15 @@ pub(crate) fn resembles_proof(start: &[u8]) -> bool {
 
 /// A shell re-encodes the first byte and the line ends, but leaves the letters between them.
 fn has_magic_letters(file: &[u8]) -> bool {
-    let start: Vec<u8> = file.iter().copied().take(24).filter(|&byte| byte != 0).collect();
-    [b"CERT\r", b"CERT\n"].iter().any(|letters| memchr::memmem::find(&start, *letters).is_some())
+    let start: Vec<u8> = file
+        .iter()
+        .copied()
+        .take(24)
+        .filter(|&byte| byte != 0)
+        .collect();
+    [b"CERT\r", b"CERT\n"]
+        .iter()
+        .any(|letters| memchr::memmem::find(&start, *letters).is_some())
 }
 
 fn not_a_proof(file: &[u8]) -> Rejection {

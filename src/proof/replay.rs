@@ -18,7 +18,10 @@ pub(super) fn replay(proof: &[u8]) -> Result<(Statement, Replay), Error> {
     Ok((statement, checks))
 }
 
-pub(crate) fn up_to_tag(proof: &[u8], space_of: impl Fn(Field) -> Space) -> Result<(Statement, Replay, VerifierChannel<'_>), Error> {
+pub(crate) fn up_to_tag(
+    proof: &[u8],
+    space_of: impl Fn(Field) -> Space,
+) -> Result<(Statement, Replay, VerifierChannel<'_>), Error> {
     let (statement, mut channel) = VerifierChannel::open(proof, Statement::decode)?;
     let fields = match statement.domain.field() {
         Some(field) => vec![field],
@@ -26,10 +29,18 @@ pub(crate) fn up_to_tag(proof: &[u8], space_of: impl Fn(Field) -> Space) -> Resu
     };
     // Each element is unpacked, and has a challenge or a structural zero beside it.
     let elements = 8 * proof.len() / fields[0].bits() as usize;
-    limits::memory(Dense::bytes(fields[0], 2, elements), || "unpacking the proof".into())?;
+    limits::memory(Dense::bytes(fields[0], 2, elements), || {
+        "unpacking the proof".into()
+    })?;
     let (mut checks, shape) = (Replay::new(), statement.matrices[0].shape());
     for space in fields.into_iter().map(space_of) {
-        let received = protocol::receive(&mut channel, space, shape, &statement.claim, statement.factors)?;
+        let received = protocol::receive(
+            &mut channel,
+            space,
+            shape,
+            &statement.claim,
+            statement.factors,
+        )?;
         checks.extend(received.into_iter().map(|check| (space, check)));
     }
     Ok((statement, checks, channel))

@@ -67,15 +67,40 @@ impl Statement {
             Question::RankAtMost(_) => Question::RankAtMost(0),
             question => question,
         };
-        let &(kind, options, _) = CODES.iter().find(|code| code.2 == question).expect("every question has a code");
+        let &(kind, options, _) = CODES
+            .iter()
+            .find(|code| code.2 == question)
+            .expect("every question has a code");
         let options = if self.factors { EXPLICIT } else { options };
         let modulus = self.domain.modulus().unwrap_or(0);
         let mut bytes = MAGIC.to_vec();
-        write_header(&mut bytes, (VERSION, ClaimHeader { kind, options, modulus }));
+        write_header(
+            &mut bytes,
+            (
+                VERSION,
+                ClaimHeader {
+                    kind,
+                    options,
+                    modulus,
+                },
+            ),
+        );
         for &Identity { rows, cols, digest } in &self.matrices {
-            write_header(&mut bytes, MatrixHeader { rows: rows as u64, cols: cols as u64, digest: digest.0 });
+            write_header(
+                &mut bytes,
+                MatrixHeader {
+                    rows: rows as u64,
+                    cols: cols as u64,
+                    digest: digest.0,
+                },
+            );
         }
-        value::encode(&mut bytes, &self.claim, self.domain, self.matrices[0].shape());
+        value::encode(
+            &mut bytes,
+            &self.claim,
+            self.domain,
+            self.matrices[0].shape(),
+        );
         bytes
     }
 
@@ -93,14 +118,25 @@ impl Statement {
         };
         let factors = header.options == EXPLICIT;
         let options = if factors { 0 } else { header.options };
-        let code = CODES.iter().find(|code| (code.0, code.1) == (header.kind, options));
-        let question = code.map(|code| code.2).filter(|question| question.exists(domain, factors));
+        let code = CODES
+            .iter()
+            .find(|code| (code.0, code.1) == (header.kind, options));
+        let question = code
+            .map(|code| code.2)
+            .filter(|question| question.exists(domain, factors));
         let question = question.ok_or(Rejection::from(Reason::UnknownClaim))?;
-        let matrices: Vec<Identity> = (0..question.arity()).map(|_| decode_identity(unread)).collect::<Result<_, _>>()?;
+        let matrices: Vec<Identity> = (0..question.arity())
+            .map(|_| decode_identity(unread))
+            .collect::<Result<_, _>>()?;
         let shapes: Vec<_> = matrices.iter().map(Identity::shape).collect();
         require(question.fits(&shapes), Reason::Shape)?;
         let claim = value::decode(unread, question, domain, shapes[0])?;
-        Ok(Self { claim, domain, factors, matrices })
+        Ok(Self {
+            claim,
+            domain,
+            factors,
+            matrices,
+        })
     }
 }
 
@@ -110,11 +146,13 @@ fn header_format() -> impl bincode::config::Config {
 }
 
 fn write_header(bytes: &mut Vec<u8>, header: impl Serialize) {
-    bincode::serde::encode_into_std_write(header, bytes, header_format()).expect("integers encode into memory");
+    bincode::serde::encode_into_std_write(header, bytes, header_format())
+        .expect("integers encode into memory");
 }
 
 fn read_header<H: DeserializeOwned>(unread: &mut Unread) -> Result<H, Rejection> {
-    let (header, len) = bincode::serde::decode_from_slice(unread.0, header_format()).map_err(|_| Reason::Truncated)?;
+    let (header, len) = bincode::serde::decode_from_slice(unread.0, header_format())
+        .map_err(|_| Reason::Truncated)?;
     unread.bytes(len as u128)?;
     Ok(header)
 }
@@ -122,5 +160,9 @@ fn read_header<H: DeserializeOwned>(unread: &mut Unread) -> Result<H, Rejection>
 fn decode_identity(unread: &mut Unread) -> Result<Identity, Rejection> {
     let MatrixHeader { rows, cols, digest } = read_header(unread)?;
     require(rows.max(cols) <= MAX_DIMENSION as u64, Reason::Dimension)?;
-    Ok(Identity { rows: rows as usize, cols: cols as usize, digest: Digest(digest) })
+    Ok(Identity {
+        rows: rows as usize,
+        cols: cols as usize,
+        digest: Digest(digest),
+    })
 }

@@ -21,7 +21,9 @@ pub(super) fn encode(bytes: &mut Vec<u8>, claim: &Claim, domain: Domain, (m, n):
             Some(field) => pack(bytes, value.residue(field), field.modulus()),
             None => value.encode(bytes),
         },
-        Claim::Rank(r) | Claim::RankAtLeast(r) | Claim::RankAtMost(r) | Claim::Generic(r) => count(*r),
+        Claim::Rank(r) | Claim::RankAtLeast(r) | Claim::RankAtMost(r) | Claim::Generic(r) => {
+            count(*r)
+        }
         Claim::RowProfile(rows) => {
             count(rows.len());
             pack_indices(bytes, rows, m);
@@ -38,15 +40,26 @@ pub(super) fn encode(bytes: &mut Vec<u8>, claim: &Claim, domain: Domain, (m, n):
         }
         Claim::Ldup { columns, diagonal } => {
             pack_indices(bytes, columns, n);
-            pack(bytes, diagonal.iter().copied(), domain.modulus().unwrap_or(0));
+            pack(
+                bytes,
+                diagonal.iter().copied(),
+                domain.modulus().unwrap_or(0),
+            );
         }
         Claim::Product | Claim::Triangular(..) => {}
     }
 }
 
-pub(super) fn decode(unread: &mut Unread, question: Question, domain: Domain, (m, n): Shape) -> Result<Claim, Error> {
+pub(super) fn decode(
+    unread: &mut Unread,
+    question: Question,
+    domain: Domain,
+    (m, n): Shape,
+) -> Result<Claim, Error> {
     let count = |unread: &mut Unread, most: usize| -> Result<usize, Rejection> {
-        let count = usize::try_from(unread.word()?).ok().filter(|&count| count <= most);
+        let count = usize::try_from(unread.word()?)
+            .ok()
+            .filter(|&count| count <= most);
         Ok(count.ok_or(Reason::Shape)?)
     };
     let profile = |unread: &mut Unread, len: usize| {
@@ -83,9 +96,15 @@ fn decode_number(unread: &mut Unread) -> Result<Number, Error> {
     let start = *unread;
     let ((sign, numerator), (_, denominator)) = (decode_integer(unread)?, decode_integer(unread)?);
     admit((8 * numerator.len(), 8 * denominator.len()))?;
-    let (numerator, denominator) = (UBig::from_le_bytes(numerator), UBig::from_le_bytes(denominator));
+    let (numerator, denominator) = (
+        UBig::from_le_bytes(numerator),
+        UBig::from_le_bytes(denominator),
+    );
     require(!denominator.is_zero(), Reason::Number)?;
-    let number = Number::from_ratio(RBig::from_parts(IBig::from_parts(sign, numerator), denominator));
+    let number = Number::from_ratio(RBig::from_parts(
+        IBig::from_parts(sign, numerator),
+        denominator,
+    ));
     let mut canonical = Vec::new();
     number.encode(&mut canonical);
     require(canonical == unread.since(start), Reason::Number)?;

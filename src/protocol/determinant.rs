@@ -29,7 +29,12 @@ pub fn prove(channel: &mut ProverChannel, space: Space, size: usize, factors: &d
     ldup::prove(channel, space, factors);
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, size: usize, value: &Number) -> Result<Checks, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    size: usize,
+    value: &Number,
+) -> Result<Checks, Rejection> {
     let value = value.residue(space.field()).ok_or(Reason::Denominator)?;
     if value == 0 {
         let v = channel.receive_elements("kernel", space, size)?;
@@ -39,7 +44,16 @@ pub fn receive(channel: &mut VerifierChannel, space: Space, size: usize, value: 
     let rows = channel.receive_indices("rows", size, size, Order::Distinct)?;
     let cols = channel.receive_indices("columns", size, size, Order::Distinct)?;
     let diagonal = channel.receive_elements("diagonal", space, size)?;
-    let ldup = ldup::receive(channel, space, size, Pivots { rows, cols, diagonal })?;
+    let ldup = ldup::receive(
+        channel,
+        space,
+        size,
+        Pivots {
+            rows,
+            cols,
+            diagonal,
+        },
+    )?;
     Ok(vec![Box::new(Invertible { value, ldup })])
 }
 
@@ -71,6 +85,9 @@ impl Check for Invertible {
     fn conclude(&self, products: &[Dense]) -> Result<(), Rejection> {
         self.ldup.conclude(products)?;
         let (field, size) = (products[0].field(), products[0].rows());
-        require(self.ldup.pivots.determinant(field, size) == self.value, Reason::Determinant)
+        require(
+            self.ldup.pivots.determinant(field, size) == self.value,
+            Reason::Determinant,
+        )
     }
 }

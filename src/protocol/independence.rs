@@ -17,7 +17,12 @@ use crate::transcript::{Challenge, ProverChannel, Space, VerifierChannel};
 pub type Minor<'a> = (&'a [usize], &'a [usize]);
 
 /// The minor is in pivot order, and so are the vectors that `solve` takes and gives.
-pub fn prove(channel: &mut ProverChannel, space: Space, (rows, cols): Minor, solve: impl FnOnce(&Dense) -> Dense) {
+pub fn prove(
+    channel: &mut ProverChannel,
+    space: Space,
+    (rows, cols): Minor,
+    solve: impl FnOnce(&Dense) -> Dense,
+) {
     channel.begin("independence");
     let b = channel.draw("b").vectors(space, rows.len());
     let w = solve(&b.spread(&ascending(rows), rows.len()));
@@ -25,12 +30,26 @@ pub fn prove(channel: &mut ProverChannel, space: Space, (rows, cols): Minor, sol
 }
 
 /// The minor is in increasing order.
-pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, axis: Axis, (rows, cols): Minor) -> Result<Box<dyn Check>, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    axis: Axis,
+    (rows, cols): Minor,
+) -> Result<Box<dyn Check>, Rejection> {
     channel.begin("independence");
     let b = channel.draw("b");
     let w = channel.receive_vectors("w", space, cols.len())?;
     let (rows, cols, len) = (rows.to_vec(), cols.to_vec(), axis.orient(shape).1);
-    Ok(Box::new(Independence { space, axis, len, rows, cols, b, w }))
+    Ok(Box::new(Independence {
+        space,
+        axis,
+        len,
+        rows,
+        cols,
+        b,
+        w,
+    }))
 }
 
 struct Independence {
@@ -54,6 +73,9 @@ impl Check for Independence {
 
     fn conclude(&self, products: &[Dense]) -> Result<(), Rejection> {
         let on_minor = products[0].gather_rows(self.rows.iter().copied());
-        require(on_minor == self.b.vectors(self.space, self.rows.len()), Reason::Independence)
+        require(
+            on_minor == self.b.vectors(self.space, self.rows.len()),
+            Reason::Independence,
+        )
     }
 }

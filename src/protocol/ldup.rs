@@ -33,7 +33,12 @@ pub fn prove(channel: &mut ProverChannel, space: Space, factors: &dyn Factorizat
 }
 
 /// `len` is the number of columns of A.
-pub fn receive(channel: &mut VerifierChannel, space: Space, len: usize, pivots: Pivots) -> Result<Ldup, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    len: usize,
+    pivots: Pivots,
+) -> Result<Ldup, Rejection> {
     channel.begin("ldup");
     let (k, rank) = (space.lanes(), pivots.rank());
     let block = || channel.room_for(space, rank);
@@ -52,12 +57,28 @@ pub fn receive(channel: &mut VerifierChannel, space: Space, len: usize, pivots: 
     z.add(&lambda);
     z.scale_rows(&pivots.diagonal);
     x.add(&phi);
-    Ok(Ldup { len, pivots, lambda, phi, z, x })
+    Ok(Ldup {
+        len,
+        pivots,
+        lambda,
+        phi,
+        z,
+        x,
+    })
 }
 
 /// The `ldup` claim: the rows are in their natural order, and the claim gives the rest.
-pub fn receive_claim(channel: &mut VerifierChannel, space: Space, cols: &[usize], diagonal: &[u64]) -> Result<Checks, Rejection> {
-    let pivots = Pivots { rows: (0..cols.len()).collect(), cols: cols.to_vec(), diagonal: diagonal.to_vec() };
+pub fn receive_claim(
+    channel: &mut VerifierChannel,
+    space: Space,
+    cols: &[usize],
+    diagonal: &[u64],
+) -> Result<Checks, Rejection> {
+    let pivots = Pivots {
+        rows: (0..cols.len()).collect(),
+        cols: cols.to_vec(),
+        diagonal: diagonal.to_vec(),
+    };
     Ok(vec![Box::new(receive(channel, space, cols.len(), pivots)?)])
 }
 
@@ -77,7 +98,10 @@ impl Ldup {
     /// The two k × k sides of the check.
     pub fn sides(&self, product: &Dense) -> (Dense, Dense) {
         let on_minor = product.gather_rows(self.pivots.rows.iter().copied());
-        (self.z.transposed_times(&self.x), self.lambda.transposed_times(&on_minor))
+        (
+            self.z.transposed_times(&self.x),
+            self.lambda.transposed_times(&on_minor),
+        )
     }
 }
 

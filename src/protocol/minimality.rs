@@ -16,7 +16,13 @@ use crate::matrix::{Dense, Sweep};
 use crate::rejection::{Reason, Rejection, require};
 use crate::transcript::{Challenge, ProverChannel, Space, VerifierChannel};
 
-pub fn prove(channel: &mut ProverChannel, space: Space, len: usize, profile: &[usize], kernel: &mut dyn Sweep) {
+pub fn prove(
+    channel: &mut ProverChannel,
+    space: Space,
+    len: usize,
+    profile: &[usize],
+    kernel: &mut dyn Sweep,
+) {
     if profile.len() == len {
         return;
     }
@@ -35,7 +41,13 @@ pub fn prove(channel: &mut ProverChannel, space: Space, len: usize, profile: &[u
     channel.draw("v");
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, axis: Axis, profile: &[usize]) -> Result<Option<Box<dyn Check>>, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    axis: Axis,
+    profile: &[usize],
+) -> Result<Option<Box<dyn Check>>, Rejection> {
     let len = axis.orient(shape).1;
     if profile.len() == len {
         return Ok(None);
@@ -48,7 +60,14 @@ pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, axis: 
     }
     drawn.push(channel.draw("v"));
     let profile = profile.to_vec();
-    Ok(Some(Box::new(Minimality { space, axis, len, profile, drawn, sent })))
+    Ok(Some(Box::new(Minimality {
+        space,
+        axis,
+        len,
+        profile,
+        drawn,
+        sent,
+    })))
 }
 
 /// The r + 1 runs of indices around the profile, from the last to the first.

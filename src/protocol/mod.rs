@@ -43,7 +43,13 @@ pub(crate) trait Check: Send + Sync {
 pub(crate) type Checks = Vec<Box<dyn Check>>;
 
 /// Replays the proof of `claim` over one prime field. `shape`, the first matrix's, fits the claim.
-pub(crate) fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, claim: &Claim, explicit: bool) -> Result<Checks, Rejection> {
+pub(crate) fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    claim: &Claim,
+    explicit: bool,
+) -> Result<Checks, Rejection> {
     if explicit {
         return factors::receive(channel, space, shape, claim);
     }
@@ -58,7 +64,9 @@ pub(crate) fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape,
         Claim::Generic(rank) => generic::receive(channel, space, shape, *rank),
         Claim::Ldup { columns, diagonal } => ldup::receive_claim(channel, space, columns, diagonal),
         Claim::Product => Ok(product::receive(channel, space, shape.0)),
-        Claim::Triangular(side, triangle) => triangular::receive(channel, space, shape, *side, *triangle),
+        Claim::Triangular(side, triangle) => {
+            triangular::receive(channel, space, shape, *side, *triangle)
+        }
     }
 }
 

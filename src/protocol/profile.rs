@@ -13,7 +13,13 @@ use crate::rejection::Rejection;
 use crate::transcript::packing::Order;
 use crate::transcript::{ProverChannel, Space, VerifierChannel};
 
-pub fn prove(channel: &mut ProverChannel, space: Space, shape: Shape, axis: Axis, factors: &dyn Revealing) {
+pub fn prove(
+    channel: &mut ProverChannel,
+    space: Space,
+    shape: Shape,
+    axis: Axis,
+    factors: &dyn Revealing,
+) {
     let (across, profile) = axis.orient((&factors.pivots().rows, &factors.pivots().cols));
     let ((bound, len), (label, _)) = (axis.orient(shape), axis.orient(("rows", "columns")));
     channel.send_indices(label, &sorted(across), bound);
@@ -25,10 +31,22 @@ pub fn prove(channel: &mut ProverChannel, space: Space, shape: Shape, axis: Axis
     minimality::prove(channel, space, len, &sorted(profile), &mut *kernel);
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, axis: Axis, profile: &[usize]) -> Result<Checks, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    axis: Axis,
+    profile: &[usize],
+) -> Result<Checks, Rejection> {
     let ((bound, _), (label, _)) = (axis.orient(shape), axis.orient(("rows", "columns")));
     let across = channel.receive_indices(label, profile.len(), bound, Order::Increasing)?;
-    let mut checks = vec![independence::receive(channel, space, shape, axis, (&across, profile))?];
+    let mut checks = vec![independence::receive(
+        channel,
+        space,
+        shape,
+        axis,
+        (&across, profile),
+    )?];
     checks.extend(minimality::receive(channel, space, shape, axis, profile)?);
     Ok(checks)
 }

@@ -23,7 +23,12 @@ pub fn prove(channel: &mut ProverChannel, space: Space, shape: Shape, factors: &
     }
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, rank: usize) -> Result<Checks, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    rank: usize,
+) -> Result<Checks, Rejection> {
     let (independent, cols) = receive_minor(channel, space, shape, rank)?;
     let mut checks = vec![independent];
     if span::is_needed(shape, rank) {
@@ -32,25 +37,50 @@ pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, rank: 
     Ok(checks)
 }
 
-pub fn prove_at_least(channel: &mut ProverChannel, space: Space, shape: Shape, bound: usize, factors: &dyn Factorization) {
-    let (rows, cols) = (&factors.pivots().rows[..bound], &factors.pivots().cols[..bound]);
+pub fn prove_at_least(
+    channel: &mut ProverChannel,
+    space: Space,
+    shape: Shape,
+    bound: usize,
+    factors: &dyn Factorization,
+) {
+    let (rows, cols) = (
+        &factors.pivots().rows[..bound],
+        &factors.pivots().cols[..bound],
+    );
     channel.send_indices("rows", &sorted(rows), shape.0);
     channel.send_indices("columns", &sorted(cols), shape.1);
     independence::prove(channel, space, (rows, cols), |b| factors.solve(b));
 }
 
-pub fn receive_at_least(channel: &mut VerifierChannel, space: Space, shape: Shape, bound: usize) -> Result<Checks, Rejection> {
+pub fn receive_at_least(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    bound: usize,
+) -> Result<Checks, Rejection> {
     Ok(vec![receive_minor(channel, space, shape, bound)?.0])
 }
 
-fn receive_minor(channel: &mut VerifierChannel, space: Space, shape: Shape, size: usize) -> Result<(Box<dyn Check>, Vec<usize>), Rejection> {
+fn receive_minor(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    size: usize,
+) -> Result<(Box<dyn Check>, Vec<usize>), Rejection> {
     let rows = channel.receive_indices("rows", size, shape.0, Order::Increasing)?;
     let cols = channel.receive_indices("columns", size, shape.1, Order::Increasing)?;
     let check = independence::receive(channel, space, shape, Axis::Columns, (&rows, &cols))?;
     Ok((check, cols))
 }
 
-pub fn prove_at_most(channel: &mut ProverChannel, space: Space, shape: Shape, bound: usize, factors: &dyn Factorization) {
+pub fn prove_at_most(
+    channel: &mut ProverChannel,
+    space: Space,
+    shape: Shape,
+    bound: usize,
+    factors: &dyn Factorization,
+) {
     if !span::is_needed(shape, bound) {
         return;
     }
@@ -60,7 +90,12 @@ pub fn prove_at_most(channel: &mut ProverChannel, space: Space, shape: Shape, bo
     span::prove(channel, space, shape.1, &cols, factors);
 }
 
-pub fn receive_at_most(channel: &mut VerifierChannel, space: Space, shape: Shape, bound: usize) -> Result<Checks, Rejection> {
+pub fn receive_at_most(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    bound: usize,
+) -> Result<Checks, Rejection> {
     if !span::is_needed(shape, bound) {
         return Ok(Vec::new());
     }

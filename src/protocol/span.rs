@@ -18,18 +18,35 @@ pub fn is_needed((rows, cols): Shape, rank: usize) -> bool {
 }
 
 /// `columns` is increasing, and has every pivot column.
-pub fn prove(channel: &mut ProverChannel, space: Space, len: usize, columns: &[usize], factors: &dyn Factorization) {
+pub fn prove(
+    channel: &mut ProverChannel,
+    space: Space,
+    len: usize,
+    columns: &[usize],
+    factors: &dyn Factorization,
+) {
     channel.begin("span");
     let mut v = outside(channel.draw("v"), space, len, columns);
     factors.complete_kernel(&mut v);
     channel.send_vectors("v", &v.gather_rows(columns.iter().copied()));
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, len: usize, columns: Vec<usize>) -> Result<Box<dyn Check>, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    len: usize,
+    columns: Vec<usize>,
+) -> Result<Box<dyn Check>, Rejection> {
     channel.begin("span");
     let drawn = channel.draw("v");
     let sent = channel.receive_vectors("v", space, columns.len())?;
-    Ok(Box::new(Span { space, len, columns, drawn, sent }))
+    Ok(Box::new(Span {
+        space,
+        len,
+        columns,
+        drawn,
+        sent,
+    }))
 }
 
 /// The drawn part of v, with zeros at `columns`.

@@ -32,7 +32,13 @@ fn axis_of(side: Side) -> Axis {
     }
 }
 
-pub fn prove(channel: &mut ProverChannel, space: Space, order: &[usize], diagonal: &[u64], off_diagonal: &mut dyn Sweep) {
+pub fn prove(
+    channel: &mut ProverChannel,
+    space: Space,
+    order: &[usize],
+    diagonal: &[u64],
+    off_diagonal: &mut dyn Sweep,
+) {
     channel.begin("triangular");
     channel.send_elements("diagonal", space, diagonal);
     let mut vector = vec![0; space.lanes()];
@@ -46,10 +52,19 @@ pub fn prove(channel: &mut ProverChannel, space: Space, order: &[usize], diagona
     }
 }
 
-pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, side: Side, triangle: Triangle) -> Result<Checks, Rejection> {
+pub fn receive(
+    channel: &mut VerifierChannel,
+    space: Space,
+    shape: Shape,
+    side: Side,
+    triangle: Triangle,
+) -> Result<Checks, Rejection> {
     channel.begin("triangular");
     let diagonal = channel.receive_elements("diagonal", space, axis_of(side).orient(shape).1)?;
-    let (mut x, mut y) = (channel.room_for(space, diagonal.len())?, space.zeros(diagonal.len()));
+    let (mut x, mut y) = (
+        channel.room_for(space, diagonal.len())?,
+        space.zeros(diagonal.len()),
+    );
     let ((axis, order), mut drawn) = (rounds(shape, side, triangle), vec![0; space.lanes()]);
     for &i in &order {
         if i != order[0] {
@@ -58,7 +73,12 @@ pub fn receive(channel: &mut VerifierChannel, space: Space, shape: Shape, side: 
         channel.draw("x").fill(space, &mut drawn);
         x.write_row(i, &drawn);
     }
-    Ok(vec![Box::new(Triangular { axis, diagonal, x, y })])
+    Ok(vec![Box::new(Triangular {
+        axis,
+        diagonal,
+        x,
+        y,
+    })])
 }
 
 struct Triangular {

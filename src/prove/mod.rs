@@ -28,7 +28,10 @@ use crate::transcript::{ProverChannel, Space};
 /// [`Error::FalseClaim`] if the question asks whether something holds and it does not.
 /// [`Error::Argument`] if the matrices do not fit the question in number, shape or domain.
 /// [`Error::Limit`] if the work will not fit in memory.
-pub fn prove(question: Question, matrices: impl IntoIterator<Item = Matrix>) -> Result<Proof, Error> {
+pub fn prove(
+    question: Question,
+    matrices: impl IntoIterator<Item = Matrix>,
+) -> Result<Proof, Error> {
     prove_as(question, matrices.into_iter().collect(), false)
 }
 
@@ -45,7 +48,10 @@ pub fn prove_with_factors(question: Question, matrix: Matrix) -> Result<Proof, E
 
 fn prove_as(question: Question, matrices: Vec<Matrix>, factors: bool) -> Result<Proof, Error> {
     let domain = admit(question, &matrices, factors)?;
-    let identities: Vec<Identity> = matrices.iter().map(|matrix| Identity::of(&matrix.0)).collect();
+    let identities: Vec<Identity> = matrices
+        .iter()
+        .map(|matrix| Identity::of(&matrix.0))
+        .collect();
     let (mut residues, mut rationals) = (Vec::new(), Vec::new());
     for matrix in matrices {
         match matrix.0 {
@@ -57,7 +63,12 @@ fn prove_as(question: Question, matrices: Vec<Matrix>, factors: bool) -> Result<
         return rationals::prove(question, &rationals, identities);
     };
     let answer = answer::find(question, residues, factors, &identities)?;
-    let statement = Statement { claim: answer.claim.clone(), domain, factors, matrices: identities };
+    let statement = Statement {
+        claim: answer.claim.clone(),
+        domain,
+        factors,
+        matrices: identities,
+    };
     let mut channel = ProverChannel::open(statement.encode());
     answer.send(&mut channel, Space::of(field));
     Ok(Proof::written(statement, channel.finish()))
@@ -79,14 +90,29 @@ fn admit(question: Question, matrices: &[Matrix], factors: bool) -> Result<Domai
             Question::Triangular(..) => "two matrices of one shape",
             _ => "one matrix",
         };
-        let got: Vec<_> = shapes.iter().map(|(rows, cols)| format!("{rows} × {cols}")).collect();
-        let got = if got.is_empty() { "none".into() } else { got.join(", ") };
-        return Err(Error::Argument(format!("{name} needs {needs}, and got {got}")));
+        let got: Vec<_> = shapes
+            .iter()
+            .map(|(rows, cols)| format!("{rows} × {cols}"))
+            .collect();
+        let got = if got.is_empty() {
+            "none".into()
+        } else {
+            got.join(", ")
+        };
+        return Err(Error::Argument(format!(
+            "{name} needs {needs}, and got {got}"
+        )));
     }
     let domain = common_domain(matrices.iter())?;
     if !question.exists(domain, factors) {
-        let what = if factors { "a proof by explicit factors" } else { name };
-        return Err(Error::Argument(format!("{what} needs a prime modulus; it does not exist over Q")));
+        let what = if factors {
+            "a proof by explicit factors"
+        } else {
+            name
+        };
+        return Err(Error::Argument(format!(
+            "{what} needs a prime modulus; it does not exist over Q"
+        )));
     }
     Ok(domain)
 }
@@ -95,7 +121,9 @@ fn common_domain<'a>(matrices: impl Iterator<Item = &'a Matrix>) -> Result<Domai
     let mut domains = matrices.map(Matrix::domain);
     let first = domains.next().unwrap_or(Domain::RATIONALS);
     match domains.find(|&domain| domain != first) {
-        Some(other) => Err(Error::Argument(format!("one matrix is over {first} and another over {other}"))),
+        Some(other) => Err(Error::Argument(format!(
+            "one matrix is over {first} and another over {other}"
+        ))),
         None => Ok(first),
     }
 }

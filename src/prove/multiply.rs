@@ -36,18 +36,28 @@ pub(crate) fn multiply(a: &Matrix, b: &Matrix) -> Result<Matrix, Error> {
 
 fn over_field(a: &Residues, b: &Residues) -> Result<Residues, Error> {
     let field = a.field();
-    let is_sparse = |matrix: &Residues| matrix.non_zeros() < matrix.shape().0.saturating_mul(matrix.shape().1) / DENSE_ONE_IN;
+    let is_sparse = |matrix: &Residues| {
+        matrix.non_zeros() < matrix.shape().0.saturating_mul(matrix.shape().1) / DENSE_ONE_IN
+    };
     if let (Residues::Sparse(_, left), Residues::Sparse(_, right)) = (a, b)
         && is_sparse(a)
         && is_sparse(b)
     {
-        let product = row_by_row(left, right, 0, |&sum, &a, &b| field.add(sum, field.mul(a, b)))?;
+        let product = row_by_row(left, right, 0, |&sum, &a, &b| {
+            field.add(sum, field.mul(a, b))
+        })?;
         return Ok(Residues::Sparse(field, product));
     }
     let (rows, cols) = (a.shape().0, b.shape().1);
-    limits::memory(2 * Dense::bytes(field, rows, cols), || format!("the {rows} × {cols} product"))?;
+    limits::memory(2 * Dense::bytes(field, rows, cols), || {
+        format!("the {rows} × {cols} product")
+    })?;
     let right = dense_form(b)?;
-    Ok(Residues::Dense(if is_sparse(a) { a.times(&right) } else { dense_form(a)?.times(&right) }))
+    Ok(Residues::Dense(if is_sparse(a) {
+        a.times(&right)
+    } else {
+        dense_form(a)?.times(&right)
+    }))
 }
 
 fn dense_form(matrix: &Residues) -> Result<Cow<'_, Dense>, Error> {
@@ -59,11 +69,19 @@ fn dense_form(matrix: &Residues) -> Result<Cow<'_, Dense>, Error> {
 
 fn over_rationals(a: &Sparse<Number>, b: &Sparse<Number>) -> Result<Sparse<Number>, Error> {
     let field = Field::new(LIFTING_PRIME).expect("a prime");
-    let bound = largest_integer(a).zip(largest_integer(b)).and_then(|(x, y)| x.checked_mul(y)?.checked_mul(a.cols() as u64));
-    let (Some(..=LIFTABLE), Ok(left), Ok(right)) = (bound, a.residues(field), b.residues(field)) else {
-        return row_by_row(a, b, Number::ZERO, |sum, a, b| sum.plus(&Number::from_ratio(a.to_ratio() * b.to_ratio())));
+    let bound = largest_integer(a)
+        .zip(largest_integer(b))
+        .and_then(|(x, y)| x.checked_mul(y)?.checked_mul(a.cols() as u64));
+    let (Some(..=LIFTABLE), Ok(left), Ok(right)) = (bound, a.residues(field), b.residues(field))
+    else {
+        return row_by_row(a, b, Number::ZERO, |sum, a, b| {
+            sum.plus(&Number::from_ratio(a.to_ratio() * b.to_ratio()))
+        });
     };
-    let residues = match over_field(&Residues::Sparse(field, left), &Residues::Sparse(field, right))? {
+    let residues = match over_field(
+        &Residues::Sparse(field, left),
+        &Residues::Sparse(field, right),
+    )? {
         Residues::Dense(dense) => {
             admit_entries::<Number>(2 * dense.rows() * dense.cols())?;
             Sparse::from_dense(&dense)
@@ -84,11 +102,18 @@ fn over_rationals(a: &Sparse<Number>, b: &Sparse<Number>) -> Result<Sparse<Numbe
 /// The largest magnitude, if all entries are machine integers.
 fn largest_integer(matrix: &Sparse<Number>) -> Option<u64> {
     let mut entries = (0..matrix.rows()).flat_map(|row| matrix.row(row).1);
-    entries.try_fold(0, |largest, entry| Some(entry.small().ok()?.unsigned_abs().max(largest)))
+    entries.try_fold(0, |largest, entry| {
+        Some(entry.small().ok()?.unsigned_abs().max(largest))
+    })
 }
 
 /// `add_product(sum, a, b)` is sum + a·b.
-fn row_by_row<T: Clone + PartialEq>(a: &Sparse<T>, b: &Sparse<T>, zero: T, add_product: impl Fn(&T, &T, &T) -> T) -> Result<Sparse<T>, Error> {
+fn row_by_row<T: Clone + PartialEq>(
+    a: &Sparse<T>,
+    b: &Sparse<T>,
+    zero: T,
+    add_product: impl Fn(&T, &T, &T) -> T,
+) -> Result<Sparse<T>, Error> {
     let (mut product, mut admitted) = (Sparse::new(b.cols()), 0);
     let (mut sums, mut touched) = (vec![zero.clone(); b.cols()], Vec::new());
     for row in 0..a.rows() {
@@ -116,5 +141,7 @@ fn row_by_row<T: Clone + PartialEq>(a: &Sparse<T>, b: &Sparse<T>, zero: T, add_p
 }
 
 fn admit_entries<T: Clone>(non_zeros: usize) -> Result<(), Error> {
-    limits::memory(Sparse::<T>::bytes(0, non_zeros), || "holding the product".into())
+    limits::memory(Sparse::<T>::bytes(0, non_zeros), || {
+        "holding the product".into()
+    })
 }

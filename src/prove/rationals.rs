@@ -15,13 +15,22 @@ use crate::protocol::rationals::{self, Height};
 use crate::transcript::{ProverChannel, Space};
 
 /// First guesses are made modulo the primes from here up: short enough for the fastest kernels.
-const GUESS_FROM: u64 = 1 << 19;
+const GUESS_FROM: u64 = 1 << 15;
 
-pub(super) fn prove(question: Question, matrices: &[Sparse<Number>], identities: Vec<Identity>) -> Result<Proof, Error> {
+pub(super) fn prove(
+    question: Question,
+    matrices: &[Sparse<Number>],
+    identities: Vec<Identity>,
+) -> Result<Proof, Error> {
     let height = Height::default();
     matrices.iter().for_each(|matrix| height.add_rows(matrix));
     height.admit(None)?;
-    let job = Job { question, matrices, identities, height };
+    let job = Job {
+        question,
+        matrices,
+        identities,
+        height,
+    };
     if question == Question::Determinant {
         return job.determinant();
     }
@@ -52,7 +61,9 @@ impl Job<'_> {
             value::admit(candidate.bits())?;
             match self.attempt(Claim::Determinant(candidate))? {
                 Ok(proof) => return Ok(proof),
-                Err((field, Claim::Determinant(residue))) => search.refute(field, residue.residue(field).unwrap_or(0)),
+                Err((field, Claim::Determinant(residue))) => {
+                    search.refute(field, residue.residue(field).unwrap_or(0))
+                }
                 Err(_) => unreachable!("the answer is to the question asked"),
             }
         }
@@ -61,7 +72,9 @@ impl Job<'_> {
     fn first_guess(&self) -> Result<Claim, Error> {
         let modulo_a_short_prime = |question| {
             let mut fields = (GUESS_FROM..).filter_map(Field::new);
-            let residues = fields.find_map(|field| self.residues(field)).expect("few primes divide a denominator");
+            let residues = fields
+                .find_map(|field| self.residues(field))
+                .expect("few primes divide a denominator");
             answer::find(question, residues, false, &self.identities).map(|answer| answer.claim)
         };
         Ok(match self.question {
@@ -80,26 +93,39 @@ impl Job<'_> {
 
     /// `None` if the prime divides a denominator.
     fn residues(&self, field: Field) -> Option<Vec<Residues>> {
-        let reduce = |matrix: &Sparse<Number>| Some(Residues::Sparse(field, matrix.residues(field).ok()?));
+        let reduce =
+            |matrix: &Sparse<Number>| Some(Residues::Sparse(field, matrix.residues(field).ok()?));
         self.matrices.iter().map(reduce).collect()
     }
 
     /// The proof with the least nonce for which `claim` is defined and true at all four primes.
     fn attempt(&self, claim: Claim) -> Result<Result<Proof, Refutation>, Error> {
         self.height.admit(Some(&claim))?;
-        let statement = Statement { claim, domain: Domain::RATIONALS, factors: false, matrices: self.identities.clone() };
+        let statement = Statement {
+            claim,
+            domain: Domain::RATIONALS,
+            factors: false,
+            matrices: self.identities.clone(),
+        };
         'nonces: for nonce in 0.. {
             let mut channel = ProverChannel::open(statement.encode());
             let fields = rationals::prove(&mut channel, nonce);
             let mut dissent = Vec::new();
             for field in fields {
-                let (Some(expected), Some(residues)) = (reduced(&statement.claim, field), self.residues(field)) else {
+                let (Some(expected), Some(residues)) =
+                    (reduced(&statement.claim, field), self.residues(field))
+                else {
                     continue 'nonces;
                 };
                 match answer::find(self.question, residues, false, &self.identities) {
-                    Ok(answer) if answer.claim == expected => answer.send(&mut channel, Space::of(field)),
+                    Ok(answer) if answer.claim == expected => {
+                        answer.send(&mut channel, Space::of(field))
+                    }
                     // A determinant commutes with reduction, so one prime is enough to refute it.
-                    Ok(Answer { claim: other @ Claim::Determinant(_), .. }) => return Ok(Err((field, other))),
+                    Ok(Answer {
+                        claim: other @ Claim::Determinant(_),
+                        ..
+                    }) => return Ok(Err((field, other))),
                     Ok(answer) => dissent.push(Ok((field, answer.claim))),
                     Err(no @ Error::FalseClaim(_)) => dissent.push(Err(no)),
                     Err(error) => return Err(error),

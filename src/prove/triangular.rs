@@ -13,11 +13,21 @@ use crate::field::Sampler;
 use crate::matrix::{Dense, Factorization, Residues, Revealing};
 use crate::protocol::{self, indices::others};
 
-pub(super) fn find(a: Residues, b: Residues, side: Side, triangle: Triangle, sampler: &mut Sampler) -> Result<Answer, Error> {
+pub(super) fn find(
+    a: Residues,
+    b: Residues,
+    side: Side,
+    triangle: Triangle,
+    sampler: &mut Sampler,
+) -> Result<Answer, Error> {
     let (axis, order) = protocol::triangular::rounds(a.shape(), side, triangle);
     let lines: Vec<usize> = order.iter().rev().copied().collect();
     let lines_of = |matrix: Residues| -> Result<Dense, Error> {
-        let matrix = if axis == Axis::Columns { transposed(matrix)? } else { matrix };
+        let matrix = if axis == Axis::Columns {
+            transposed(matrix)?
+        } else {
+            matrix
+        };
         Ok(made_dense(matrix, 5)?.gather_rows(lines.iter().copied()))
     };
     let (a, mut target) = (lines_of(a)?, lines_of(b)?);
@@ -34,7 +44,11 @@ pub(super) fn find(a: Residues, b: Residues, side: Side, triangle: Triangle, sam
     let shares = factors.solve_transposed(&on_minor);
 
     if let Some(line) = first_obstacle(&a, &target, profile, &shares, sampler) {
-        let equation = if side == Side::Left { "T·A = B" } else { "A·T = B" };
+        let equation = if side == Side::Left {
+            "T·A = B"
+        } else {
+            "A·T = B"
+        };
         let (_, noun) = axis.orient(("row", "column"));
         return Err(Error::FalseClaim(format!(
             "no invertible {} triangular T has {equation}: none gives {noun} {} of B",
@@ -47,15 +61,25 @@ pub(super) fn find(a: Residues, b: Residues, side: Side, triangle: Triangle, sam
         diagonal[lines[line]] = shares.get(t, line);
         share_rows[lines.len() - 1 - line] = Some(t);
     }
-    Ok(Answer::new(Claim::Triangular(side, triangle), 0, move |channel, space| {
-        // `lines` is the identity or the reversal, so it is its own inverse.
-        let mut sweep = elimination::over_rows(shares, share_rows, lines, space.lanes());
-        protocol::triangular::prove(channel, space, &order, &diagonal, &mut sweep);
-    }))
+    Ok(Answer::new(
+        Claim::Triangular(side, triangle),
+        0,
+        move |channel, space| {
+            // `lines` is the identity or the reversal, so it is its own inverse.
+            let mut sweep = elimination::over_rows(shares, share_rows, lines, space.lanes());
+            protocol::triangular::prove(channel, space, &order, &diagonal, &mut sweep);
+        },
+    ))
 }
 
 /// The first line that the shares do not rebuild, that needs a later line, or whose τ is zero.
-fn first_obstacle(a: &Dense, target: &Dense, profile: &[usize], shares: &Dense, sampler: &mut Sampler) -> Option<usize> {
+fn first_obstacle(
+    a: &Dense,
+    target: &Dense,
+    profile: &[usize],
+    shares: &Dense,
+    sampler: &mut Sampler,
+) -> Option<usize> {
     let x = Dense::random(a.field(), a.cols(), a.field().lanes(), sampler);
     let mut error = shares.transposed_times(&a.times(&x).gather_rows(profile.iter().copied()));
     error.negate();

@@ -12,7 +12,10 @@ pub(crate) struct Space {
 
 impl Space {
     pub fn of(field: Field) -> Self {
-        Self { field, lanes: field.lanes() }
+        Self {
+            field,
+            lanes: field.lanes(),
+        }
     }
 
     #[cfg(test)]

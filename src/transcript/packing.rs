@@ -28,7 +28,11 @@ pub fn pack(bytes: &mut Vec<u8>, values: impl IntoIterator<Item = u64>, bound: u
 }
 
 pub fn pack_indices(bytes: &mut Vec<u8>, indices: &[usize], bound: usize) {
-    pack(bytes, indices.iter().map(|&index| index as u64), bound as u64);
+    pack(
+        bytes,
+        indices.iter().map(|&index| index as u64),
+        bound as u64,
+    );
 }
 
 /// What a list of indices must be, besides in range.
@@ -44,7 +48,9 @@ pub struct Unread<'a>(pub &'a [u8]);
 
 impl<'a> Unread<'a> {
     pub fn bytes(&mut self, len: u128) -> Result<&'a [u8], Rejection> {
-        let split = usize::try_from(len).ok().and_then(|len| self.0.split_at_checked(len));
+        let split = usize::try_from(len)
+            .ok()
+            .and_then(|len| self.0.split_at_checked(len));
         let (bytes, rest) = split.ok_or(Reason::Truncated)?;
         self.0 = rest;
         Ok(bytes)
@@ -80,8 +86,17 @@ impl<'a> Unread<'a> {
         Ok(values)
     }
 
-    pub fn indices(&mut self, count: usize, bound: usize, order: Order) -> Result<Vec<usize>, Rejection> {
-        let indices: Vec<usize> = self.integers(count, bound as u64)?.into_iter().map(|index| index as usize).collect();
+    pub fn indices(
+        &mut self,
+        count: usize,
+        bound: usize,
+        order: Order,
+    ) -> Result<Vec<usize>, Rejection> {
+        let indices: Vec<usize> = self
+            .integers(count, bound as u64)?
+            .into_iter()
+            .map(|index| index as usize)
+            .collect();
         let increases = |list: &[usize]| list.is_sorted_by(|a, b| a < b);
         match order {
             Order::Increasing => require(increases(&indices), Reason::Order)?,
@@ -122,7 +137,11 @@ mod tests {
 
     #[test]
     fn only_the_one_encoding_is_read() {
-        let read = |byte| Unread(&[byte]).integers(2, 5).map_err(|rejection| rejection.reason);
+        let read = |byte| {
+            Unread(&[byte])
+                .integers(2, 5)
+                .map_err(|rejection| rejection.reason)
+        };
         assert_eq!(read(0o043), Ok(vec![3, 4]));
         assert_eq!(read(0o053), Err(Reason::Range));
         assert_eq!(read(0o143), Err(Reason::Padding));

@@ -13,7 +13,10 @@ pub(crate) struct ProverChannel {
 impl ProverChannel {
     /// Starts a proof with the bytes of its statement.
     pub fn open(statement: Vec<u8>) -> Self {
-        Self { transcript: Transcript::open(&statement), proof: statement }
+        Self {
+            transcript: Transcript::open(&statement),
+            proof: statement,
+        }
     }
 
     pub fn begin(&mut self, step: Label) {
@@ -33,12 +36,17 @@ impl ProverChannel {
     }
 
     pub fn send_elements(&mut self, label: Label, space: Space, elements: &[u64]) {
-        self.send(label, |proof| pack(proof, elements.iter().copied(), space.field().modulus()));
+        self.send(label, |proof| {
+            pack(proof, elements.iter().copied(), space.field().modulus())
+        });
     }
 
     pub fn send_vectors(&mut self, label: Label, block: &Dense) {
-        let elements = (0..block.rows()).flat_map(|row| (0..block.cols()).map(move |lane| block.get(row, lane)));
-        self.send(label, |proof| pack(proof, elements, block.field().modulus()));
+        let elements = (0..block.rows())
+            .flat_map(|row| (0..block.cols()).map(move |lane| block.get(row, lane)));
+        self.send(label, |proof| {
+            pack(proof, elements, block.field().modulus())
+        });
     }
 
     fn send(&mut self, label: Label, encode: impl FnOnce(&mut Vec<u8>)) {

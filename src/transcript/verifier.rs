@@ -34,20 +34,43 @@ impl<'a> VerifierChannel<'a> {
         self.receive(label, Unread::word)
     }
 
-    pub fn receive_indices(&mut self, label: Label, count: usize, bound: usize, order: Order) -> Result<Vec<usize>, Rejection> {
+    pub fn receive_indices(
+        &mut self,
+        label: Label,
+        count: usize,
+        bound: usize,
+        order: Order,
+    ) -> Result<Vec<usize>, Rejection> {
         self.receive(label, |unread| unread.indices(count, bound, order))
     }
 
-    pub fn receive_elements(&mut self, label: Label, space: Space, count: usize) -> Result<Vec<u64>, Rejection> {
-        self.receive(label, |unread| unread.integers(count, space.field().modulus()))
+    pub fn receive_elements(
+        &mut self,
+        label: Label,
+        space: Space,
+        count: usize,
+    ) -> Result<Vec<u64>, Rejection> {
+        self.receive(label, |unread| {
+            unread.integers(count, space.field().modulus())
+        })
     }
 
-    pub fn receive_vectors(&mut self, label: Label, space: Space, count: usize) -> Result<Dense, Rejection> {
+    pub fn receive_vectors(
+        &mut self,
+        label: Label,
+        space: Space,
+        count: usize,
+    ) -> Result<Dense, Rejection> {
         let lanes = space.lanes();
         let elements = self.receive_elements(label, space, count.saturating_mul(lanes))?;
-        Ok(Dense::from_rows(space.field(), count, lanes, |row, vector| {
-            vector.copy_from_slice(&elements[row * lanes..][..lanes]);
-        }))
+        Ok(Dense::from_rows(
+            space.field(),
+            count,
+            lanes,
+            |row, vector| {
+                vector.copy_from_slice(&elements[row * lanes..][..lanes]);
+            },
+        ))
     }
 
     fn receive<M>(

@@ -26,13 +26,20 @@ const UNCONFIRMED_ROWS: usize = 1 << 16;
 /// # Errors
 /// [`Error::Rejected`] if the proof is false or is about other matrices. Any other error means
 /// that it could not be checked.
-pub fn verify<'a>(proof: &Proof, matrices: impl IntoIterator<Item = impl Into<Source<'a>>>) -> Result<&Claim, Error> {
+pub fn verify<'a>(
+    proof: &Proof,
+    matrices: impl IntoIterator<Item = impl Into<Source<'a>>>,
+) -> Result<&Claim, Error> {
     let sources = matrices.into_iter().map(Into::into).collect();
     judge(proof.statement(), proof.checks()?, sources)?;
     Ok(proof.claim())
 }
 
-pub(crate) fn judge(statement: &Statement, checks: &Replay, sources: Vec<Source<'_>>) -> Result<(), Error> {
+pub(crate) fn judge(
+    statement: &Statement,
+    checks: &Replay,
+    sources: Vec<Source<'_>>,
+) -> Result<(), Error> {
     match_headings(statement, &sources)?;
     let height = Height::default();
     let mut products = vec![Vec::new(); checks.len()];
@@ -43,12 +50,22 @@ pub(crate) fn judge(statement: &Statement, checks: &Replay, sources: Vec<Source<
             source = Source::holding(&name, Cow::Owned(source.load()?.0));
             match_shape(&name, stated, source.heading.rows, source.heading.cols)?;
         }
-        admit_vectors(checks, source.heading.rows.unwrap_or(0) + stated.cols, &name)?;
-        let probes = checks.iter().zip(&products).map(|((_, check), earlier)| (check.axis(), check.probe(earlier)));
+        admit_vectors(
+            checks,
+            source.heading.rows.unwrap_or(0) + stated.cols,
+            &name,
+        )?;
+        let probes = checks
+            .iter()
+            .zip(&products)
+            .map(|((_, check), earlier)| (check.axis(), check.probe(earlier)));
         let pass = products::multiply(source, stated, probes.collect(), &height)?;
         match_shape(&name, stated, Some(pass.identity.rows), pass.identity.cols)?;
         if pass.identity.digest != stated.digest {
-            let detail = format!("{name} has the digest {}, not {}", pass.identity.digest, stated.digest);
+            let detail = format!(
+                "{name} has the digest {}, not {}",
+                pass.identity.digest, stated.digest
+            );
             return Err(Reason::MatrixDigest.with(detail).into());
         }
         for (products, product) in products.iter_mut().zip(pass.products?) {
@@ -71,7 +88,10 @@ fn match_headings(statement: &Statement, sources: &[Source<'_>]) -> Result<(), R
     }
     for (Source { heading, .. }, stated) in sources.iter().zip(&statement.matrices) {
         if heading.domain != statement.domain {
-            let detail = format!("{} is over {}, not {}", heading.name, heading.domain, statement.domain);
+            let detail = format!(
+                "{} is over {}, not {}",
+                heading.name, heading.domain, statement.domain
+            );
             return Err(Reason::MatrixDomain.with(detail));
         }
         match_shape(&heading.name, stated, heading.rows, heading.cols)?;
@@ -79,17 +99,29 @@ fn match_headings(statement: &Statement, sources: &[Source<'_>]) -> Result<(), R
     Ok(())
 }
 
-fn match_shape(name: &str, stated: &Identity, rows: Option<usize>, cols: usize) -> Result<(), Rejection> {
+fn match_shape(
+    name: &str,
+    stated: &Identity,
+    rows: Option<usize>,
+    cols: usize,
+) -> Result<(), Rejection> {
     let found = match rows {
         _ if (rows.unwrap_or(stated.rows), cols) == stated.shape() => return Ok(()),
         Some(rows) => format!("is {rows} × {cols}"),
         None => format!("has {cols} columns"),
     };
-    Err(Reason::MatrixShape.with(format!("{name} {found}; the proof's is {} × {}", stated.rows, stated.cols)))
+    Err(Reason::MatrixShape.with(format!(
+        "{name} {found}; the proof's is {} × {}",
+        stated.rows, stated.cols
+    )))
 }
 
 /// Each check holds a probe, a product, and about two more blocks while it makes them.
 fn admit_vectors(checks: &Replay, len: usize, name: &str) -> Result<(), Error> {
-    let bytes = checks.iter().map(|(space, _)| Dense::bytes(space.field(), len, 4 * space.lanes()));
-    limits::memory(bytes.sum(), || format!("{name}: holding the verifier's vectors"))
+    let bytes = checks
+        .iter()
+        .map(|(space, _)| Dense::bytes(space.field(), len, 4 * space.lanes()));
+    limits::memory(bytes.sum(), || {
+        format!("{name}: holding the verifier's vectors")
+    })
 }

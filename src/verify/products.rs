@@ -17,9 +17,21 @@ pub(super) struct Pass {
 }
 
 /// The source has the stated domain and width. Rows past the stated ones end the pass.
-pub(super) fn multiply(source: Source<'_>, stated: &Identity, probes: Vec<(Axis, Dense)>, height: &Height) -> Result<Pass, Error> {
+pub(super) fn multiply(
+    source: Source<'_>,
+    stated: &Identity,
+    probes: Vec<(Axis, Dense)>,
+    height: &Height,
+) -> Result<Pass, Error> {
     let name = source.heading.name.clone();
-    let products: Vec<Product> = probes.into_iter().map(|(axis, probe)| Product { axis, probe, parts: Mutex::default() }).collect();
+    let products: Vec<Product> = probes
+        .into_iter()
+        .map(|(axis, probe)| Product {
+            axis,
+            probe,
+            parts: Mutex::default(),
+        })
+        .collect();
     let defined = AtomicBool::new(true);
     let identity = digest::identify_with(source, |first, block| {
         if first + block.shape().0 > stated.rows {
@@ -27,13 +39,20 @@ pub(super) fn multiply(source: Source<'_>, stated: &Identity, probes: Vec<(Axis,
             return Err(Reason::MatrixShape.with(detail).into());
         }
         match block {
-            Rows::Residues(block) => products.iter().for_each(|product| product.add(first, block)),
+            Rows::Residues(block) => products
+                .iter()
+                .for_each(|product| product.add(first, block)),
             Rows::Rationals(block) => {
                 height.add_rows(block);
                 for same_prime in products.chunk_by(|a, b| a.probe.field() == b.probe.field()) {
                     let field = same_prime[0].probe.field();
-                    match block.residues(field).map(|block| Residues::Sparse(field, block)) {
-                        Ok(block) => same_prime.iter().for_each(|product| product.add(first, &block)),
+                    match block
+                        .residues(field)
+                        .map(|block| Residues::Sparse(field, block))
+                    {
+                        Ok(block) => same_prime
+                            .iter()
+                            .for_each(|product| product.add(first, &block)),
                         Err(_) => defined.store(false, Relaxed),
                     }
                 }
@@ -41,8 +60,12 @@ pub(super) fn multiply(source: Source<'_>, stated: &Identity, probes: Vec<(Axis,
         }
         Ok(())
     })?;
-    let products = require(defined.into_inner(), Reason::EntryDenominator)
-        .map(|()| products.into_iter().map(|product| product.total(stated.cols)).collect());
+    let products = require(defined.into_inner(), Reason::EntryDenominator).map(|()| {
+        products
+            .into_iter()
+            .map(|product| product.total(stated.cols))
+            .collect()
+    });
     Ok(Pass { identity, products })
 }
 
@@ -83,7 +106,9 @@ impl Product {
             Axis::Columns => (self.zeros(0), Dense::append),
             Axis::Rows => (self.zeros(cols), Dense::add),
         };
-        parts.into_iter().for_each(|(_, part)| join(&mut total, &part));
+        parts
+            .into_iter()
+            .for_each(|(_, part)| join(&mut total, &part));
         total
     }
 }
