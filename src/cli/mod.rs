@@ -1,1 +1,139 @@
-//! The `certify` command. It is no part of the library's API.
+//! The `certify` command: a file for each subcommand, and one for each thing that they share.
+
+mod asked;
+mod audit;
+mod bar;
+mod console;
+mod convert;
+mod expect;
+mod input;
+mod inspect;
+mod manual;
+mod output;
+mod planted;
+mod plot;
+mod prove;
+mod random;
+mod report;
+#[cfg(unix)]
+mod signals;
+mod verify;
+
+use std::env;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand, value_parser};
+
+use crate::error::Error;
+
+const AFTER_HELP: &str = "\
+Examples:
+  certify prove matrix.mtx -o matrix.mtx.proof
+  certify verify matrix.mtx
+  certify verify matrix.mtx --expect 2000
+  certify audit results/
+
+Exit status:
+  0  proved, or accepted
+  1  the proof is rejected, or the claim is false
+  2  could not run: usage, an unreadable matrix, a limit
+
+Environment:
+  CERTIFY_KERNEL  portable, avx2 or avx512: the most to ask of the processor";
+
+/// Determinants, ranks and rank profiles with a small proof that anyone can check offline
+#[derive(Parser)]
+#[command(name = "certify", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Use N threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print nothing on standard error but errors and rejections
+    #[arg(long, global = true, display_order = 100)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Prove(prove::Prove),
+    Verify(verify::Verify),
+    Inspect(inspect::Inspect),
+    Convert(convert::Convert),
+    Random(random::Random),
+    Audit(audit::Audit),
+    Man(manual::Man),
+    Completions(manual::Completions),
+}
+
+/// The exit status.
+#[derive(Clone, Copy)]
+enum Status {
+    Success = 0,
+    /// A proof is rejected, or a claim is false.
+    Refuted = 1,
+    CouldNotRun = 2,
+}
+
+/// Runs the command on the process's arguments.
+pub fn run() -> ExitCode {
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => cli.run(),
+        Err(error) => explain_usage(error),
+    };
+    bar::stop();
+    ExitCode::from(outcome.unwrap_or_else(|error| fail(&error)) as u8)
+}
+
+impl Cli {
+    fn run(self) -> Result<Status> {
+        #[cfg(unix)]
+        signals::watch().context("cannot watch for Ctrl-C")?;
+        if self.quiet {
+            console::silence();
+        } else {
+            bar::start();
+        }
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .stack_size(8 << 20)
+            .build_global()
+            .context("cannot start the threads; ask for fewer with --threads")?;
+        // From inside the pool, each parallel step starts without a hand-over between threads.
+        rayon::scope(|_| match self.command {
+            Command::Prove(command) => command.run(),
+            Command::Verify(command) => command.run(),
+            Command::Inspect(command) => command.run(),
+            Command::Convert(command) => command.run(),
+            Command::Random(command) => command.run(),
+            Command::Audit(command) => command.run(),
+            Command::Man(command) => command.run(),
+            Command::Completions(command) => command.run(),
+        })
+    }
+}
+
+/// Prints the help, the version, or what is wrong with the arguments.
+fn explain_usage(error: clap::Error) -> Result<Status> {
+    if !error.use_stderr() {
+        error.print().context("standard output")?;
+        return Ok(Status::Success);
+    }
+    // The message quotes an argument, which may be a file name that a shell pattern matched.
+    let escaped = env::args_os().map(|argument| console::escape(&argument.to_string_lossy()));
+    let _ = Cli::try_parse_from(escaped).err().unwrap_or(error).print();
+    Ok(Status::CouldNotRun)
+}
+
+fn fail(error: &anyhow::Error) -> Status {
+    let (label, status) = match error.downcast_ref() {
+        Some(Error::Rejected(_)) => ("rejected", Status::Refuted),
+        Some(Error::FalseClaim(_)) => ("not proved", Status::Refuted),
+        _ => ("error", Status::CouldNotRun),
+    };
+    console::complain(&format!("{label}: {error:#}"));
+    status
+}

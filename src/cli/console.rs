@@ -1,0 +1,130 @@
+//! Lines of text for people and programs. All are escaped here, since any may quote a file.
+
+use std::fmt::Write as _;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+use super::bar;
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+
+/// Drops every later [`remark`].
+pub fn silence() {
+    QUIET.store(true, Relaxed);
+}
+
+/// A line of the result, on standard output.
+pub fn print(line: &str) -> Result<()> {
+    write_line(io::stdout(), escape(line)).context("standard output")
+}
+
+/// One line of JSON, on standard output.
+pub fn print_json(value: &impl Serialize) -> Result<()> {
+    let line = replace_controls(&serde_json::to_string(value)?, |control, line| {
+        let _ = write!(line, "\\u{:04x}", u32::from(control));
+    });
+    write_line(io::stdout(), line).context("standard output")
+}
+
+/// A summary or a warning, on standard error.
+pub fn remark(line: &str) {
+    if !QUIET.load(Relaxed) {
+        complain(line);
+    }
+}
+
+/// An error or a rejection, on standard error.
+pub fn complain(line: &str) {
+    // There is nowhere left to report a failure; the exit status still tells the outcome.
+    let _ = write_line(io::stderr(), escape(line));
+}
+
+fn write_line(mut stream: impl Write, mut line: String) -> io::Result<()> {
+    line.push('\n');
+    bar::hidden(|| {
+        stream
+            .write_all(line.as_bytes())
+            .and_then(|()| stream.flush())
+    })
+}
+
+/// `text` with nothing in it that could move the cursor, start a line or reorder one.
+pub fn escape(text: &str) -> String {
+    replace_controls(text, |control, text| text.extend(control.escape_default()))
+}
+
+fn replace_controls(text: &str, replace: impl Fn(char, &mut String)) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        let reorders = matches!(
+            character,
+            '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+        );
+        if character.is_control() || reorders {
+            replace(character, &mut safe);
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
+}
+
+/// A value for `stream`: whole for a program, and without its middle on a terminal if it is long.
+pub fn fitted(value: String, stream: &impl IsTerminal) -> String {
+    if stream.is_terminal() {
+        shortened(value)
+    } else {
+        value
+    }
+}
+
+fn shortened(value: String) -> String {
+    const LONGEST: usize = 120;
+    const END: usize = 30;
+    if value.len() <= LONGEST {
+        return value;
+    }
+    let head = &value[..value.floor_char_boundary(END)];
+    let tail = &value[value.ceil_char_boundary(value.len() - END)..];
+    // A list is cut between its items, so that no part of an index passes for an index.
+    let head = head.rfind(',').map_or(head, |comma| &head[..=comma]);
+    let tail = tail.find(',').map_or(tail, |comma| &tail[comma..]);
+    let left_out = value.len() - head.len() - tail.len();
+    format!("{head}…({left_out} more characters)…{tail}")
+}
+
+/// `1 proof`, `2 proofs`.
+pub fn count(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn controls_are_escaped_and_letters_are_not() {
+        assert_eq!(
+            escape("é\n\x1b[2J\u{9b}\u{202e}×"),
+            r"é\n\u{1b}[2J\u{9b}\u{202e}×"
+        );
+    }
+
+    #[test]
+    fn a_long_value_keeps_its_ends_and_whole_items() {
+        assert_eq!(shortened("7".repeat(120)), "7".repeat(120));
+        let end = "7".repeat(30);
+        assert_eq!(
+            shortened("7".repeat(121)),
+            format!("{end}…(61 more characters)…{end}")
+        );
+        let list = format!("[{}]", ["1234567"; 20].join(","));
+        assert_eq!(
+            shortened(list),
+            "[1234567,1234567,1234567,…(111 more characters)…,1234567,1234567,1234567]"
+        );
+    }
+}

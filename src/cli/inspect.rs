@@ -1,0 +1,235 @@
+//! `certify inspect`.
+
+use std::io;
+use std::path::PathBuf;
+use std::slice;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use anyhow::Result;
+use clap::Args;
+use serde::Serialize;
+
+use super::input::{self, Input, MatrixFile, ReadFlags, parse_modulus};
+use super::report::{self, Stated};
+use super::{Status, console};
+use crate::digest::{self, Identity};
+use crate::error::Error;
+use crate::field::Domain;
+use crate::matrix::{GROUP_ROWS, Rows};
+use crate::proof::Proof;
+
+/// The rows and the columns shown. The first block of a matrix holds them all.
+const CORNER: usize = 6;
+const _: () = assert!(CORNER <= GROUP_ROWS);
+
+const EXAMPLES: &str = "\
+Examples:
+  certify inspect graph.mtx.proof
+  certify inspect export.csv
+  certify inspect --json --modulus 131071 boundary.sms.gz";
+
+/// Show what a proof claims, or how a matrix is read
+///
+/// A proof is checked for damage but is not verified: an intact proof may still be false. For a
+/// matrix, this shows its format, shape, domain, non-zeros, digest and top left corner.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Inspect {
+    /// A proof or a matrix; - is standard input
+    file: PathBuf,
+    /// Take a matrix's entries modulo the prime P, where the file states no modulus
+    #[arg(long, value_name = "P", value_parser = parse_modulus)]
+    modulus: Option<Domain>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename = "proof")]
+struct ProofFacts {
+    verified: bool,
+    intact: bool,
+    #[serde(flatten)]
+    contents: Option<Contents>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Contents {
+    #[serde(flatten)]
+    stated: Stated,
+    factors: bool,
+    matrices: Vec<Named>,
+}
+
+/// An [`Identity`] as JSON.
+#[derive(Serialize)]
+struct Named {
+    rows: usize,
+    cols: usize,
+    digest: String,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename = "matrix")]
+struct MatrixFacts {
+    format: String,
+    modulus: Option<String>,
+    #[serde(flatten)]
+    named: Named,
+    non_zeros: usize,
+    corner: Vec<Vec<String>>,
+}
+
+impl From<&Identity> for Named {
+    fn from(identity: &Identity) -> Self {
+        let (rows, cols, digest) = (identity.rows, identity.cols, identity.digest.to_string());
+        Self { rows, cols, digest }
+    }
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<Status> {
+        let file = Input::open(&self.file)?;
+        if !file.resembles_proof && input::matrix_path(&self.file).is_none() {
+            self.show_matrix(file.into_matrix(&self.reading)?)?;
+            return Ok(Status::Success);
+        }
+        match file.into_proof() {
+            Ok(proof) if self.json => console::print_json(&ProofFacts::new(Ok(&proof)))?,
+            Ok(proof) => show_proof(&proof)?,
+            Err(Error::Rejected(rejection)) if self.json => {
+                console::print_json(&ProofFacts::new(Err(rejection.to_string())))?;
+                return Ok(Status::Refuted);
+            }
+            Err(error) => return Err(error.into()),
+        }
+        Ok(Status::Success)
+    }
+
+    fn show_matrix(&self, file: MatrixFile) -> Result<()> {
+        let domain = input::domain(slice::from_ref(&file), self.modulus)?;
+        let origin = match (file.opened.stated_domain(), self.modulus) {
+            (Some(_), _) => "stated by the file",
+            (None, Some(_)) => "from --modulus",
+            (None, None) => "the file states no modulus",
+        };
+        let format = file.opened.format();
+        let (non_zeros, top_left) = (AtomicUsize::new(0), OnceLock::new());
+        let visit = |first_row: usize, block: &Rows| {
+            non_zeros.fetch_add(block.non_zeros(), Relaxed);
+            if first_row == 0 {
+                top_left.get_or_init(|| corner(block));
+            }
+            Ok(())
+        };
+        let identity = file.read(domain, |source| Ok(digest::identify_with(source, visit)?))?;
+        let facts = MatrixFacts {
+            format,
+            modulus: report::modulus(domain),
+            named: Named::from(&identity),
+            non_zeros: non_zeros.into_inner(),
+            corner: top_left.into_inner().unwrap_or_default(),
+        };
+        if self.json {
+            return console::print_json(&facts);
+        }
+        field("format", &facts.format)?;
+        field("shape", &format!("{} × {}", identity.rows, identity.cols))?;
+        field("domain", &format!("{domain} ({origin})"))?;
+        field("non-zeros", &facts.non_zeros.to_string())?;
+        field("digest", &facts.named.digest)?;
+        show_corner(facts.corner, &identity)
+    }
+}
+
+impl ProofFacts {
+    fn new(read: Result<&Proof, String>) -> Self {
+        let contents = read.as_ref().ok().map(|proof| Contents {
+            stated: Stated::of(proof),
+            factors: proof.statement().factors,
+            matrices: proof.statement().matrices.iter().map(Named::from).collect(),
+        });
+        Self {
+            verified: false,
+            intact: read.is_ok(),
+            contents,
+            reason: read.err(),
+        }
+    }
+}
+
+fn show_proof(proof: &Proof) -> Result<()> {
+    let statement = proof.statement();
+    field(
+        "proof",
+        "intact, but not verified: `certify verify` checks it against the matrix",
+    )?;
+    field("claim", &report::claim(proof.claim(), &io::stdout()))?;
+    field("domain", &proof.domain().to_string())?;
+    let labels: &[&str] = match statement.matrices.len() {
+        1 => &["matrix"],
+        _ => &["A", "B", "C"],
+    };
+    for (label, Identity { rows, cols, digest }) in labels.iter().zip(&statement.matrices) {
+        field(label, &format!("{rows} × {cols}, digest {digest}"))?;
+    }
+    let factors = if statement.factors {
+        ", with explicit factors"
+    } else {
+        ""
+    };
+    field(
+        "size",
+        &format!("{} bytes{factors}", proof.as_bytes().len()),
+    )
+}
+
+fn corner(block: &Rows) -> Vec<Vec<String>> {
+    let (rows, cols) = block.shape();
+    let row = |row| {
+        (0..cols.min(CORNER))
+            .map(|col| block.get(row, col).to_string())
+            .collect()
+    };
+    (0..rows.min(CORNER)).map(row).collect()
+}
+
+fn show_corner(corner: Vec<Vec<String>>, whole: &Identity) -> Result<()> {
+    if whole.cols == 0 {
+        return Ok(());
+    }
+    let fit = |row: Vec<String>| {
+        row.into_iter()
+            .map(|entry| console::fitted(entry, &io::stdout()))
+            .collect()
+    };
+    let corner: Vec<Vec<String>> = corner.into_iter().map(fit).collect();
+    let width = |col: usize| {
+        corner
+            .iter()
+            .map(|row| row[col].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    for (index, row) in corner.iter().enumerate() {
+        let pad =
+            |(col, entry): (usize, &String)| " ".repeat(width(col) - entry.chars().count()) + entry;
+        let mut cells: Vec<String> = row.iter().enumerate().map(pad).collect();
+        cells.extend((whole.cols > CORNER).then(|| "…".into()));
+        field(if index == 0 { "corner" } else { "" }, &cells.join("  "))?;
+    }
+    if whole.rows > CORNER {
+        field("", "…")?;
+    }
+    Ok(())
+}
+
+fn field(label: &str, text: &str) -> Result<()> {
+    console::print(&format!("{label:11}{text}"))
+}
