@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use bytemuck::{Zeroable, cast};
 
-use super::float::{FloatModulus, to_float};
+use super::float::{FloatModulus, floats, to_floats};
 use super::{Left, Sign, steps};
 use crate::kernel::simd::{Simd, vectorized};
 use crate::kernel::{Kernel, Storage, View, ViewMut, transpose};
@@ -101,16 +101,26 @@ impl<const WIDE: bool> Direct<WIDE> {
         }
     }
 
-    /// The entry plus or minus what the sums stand for.
+    /// Adds or subtracts what `sums` stand for, in the first 8 entries of `out`.
     #[inline(always)]
-    fn finish(self, simd: impl Simd, entry: u32, whole: u64, high: u64) -> u32 {
-        let mut sum = to_float(whole.wrapping_sub(high << 32));
+    fn finish<S: Simd>(self, simd: S, out: &mut [u32], Sums { whole, high }: Sums<S, WIDE>) {
+        let mut sum = to_floats(simd, simd.subtract_words(whole, simd.raise_halves(high)));
         if WIDE {
-            let shift = |x| self.modulus.shrink(simd, x) * 65536.0;
-            sum += shift(shift(to_float(high)));
+            let (shift, high) = (
+                floats::<S>(65536.0),
+                self.modulus.shrink(simd, to_floats(simd, high)),
+            );
+            let high = self
+                .modulus
+                .shrink(simd, simd.mul_add(high, shift, Zeroable::zeroed()));
+            sum = simd.mul_add(high, shift, sum);
         }
-        self.modulus
-            .reduce(simd, simd.mul_add(sum, self.sign, to_float(entry.into())))
+        let total = simd.mul_add(
+            sum,
+            floats::<S>(self.sign),
+            to_floats(simd, simd.widen(out)),
+        );
+        self.modulus.reduce_into(simd, out, total);
     }
 
     /// Inner products of the rows of `left` with those of `columns`.
@@ -132,14 +142,20 @@ impl<const WIDE: bool> Direct<WIDE> {
                 for (sums, left) in sums.iter_mut().zip(lefts) {
                     sums.add_cells(simd, simd.load(&left[16 * body.len()..]), simd.load(tail));
                 }
-                for (row, sums) in rows.clone().zip(sums) {
+                let ([mut whole, mut high], mut entries) = ([[0u64; 8]; 2], [0; 8]);
+                for (lane, (row, sums)) in rows.clone().zip(sums).enumerate() {
                     let total = |sums| {
                         cast::<_, [u64; 8]>(sums)
                             .into_iter()
                             .fold(0, u64::wrapping_add)
                     };
-                    let entry = &mut out.row::<u32>(row)[col];
-                    *entry = self.finish(simd, *entry, total(sums.whole), total(sums.high));
+                    (whole[lane], high[lane]) = (total(sums.whole), total(sums.high));
+                    entries[lane] = out.row(row)[col];
+                }
+                let (whole, high) = (cast(whole), cast(high));
+                self.finish(simd, &mut entries, Sums { whole, high });
+                for (row, entry) in rows.clone().zip(entries) {
+                    out.row(row)[col] = entry;
                 }
             }
         }
@@ -234,16 +250,9 @@ impl<const WIDE: bool> Direct<WIDE> {
             }
         }
         for (row, sums) in sums.iter().enumerate() {
-            for (vector, sums) in sums.iter().enumerate() {
-                let out = &mut out.row::<u32>(row)[first..][..width][8 * vector..];
-                let len = out.len().min(8);
-                let [old, whole, high]: [[u64; 8]; 3] =
-                    cast([simd.widen(out), sums.whole, sums.high]);
-                let mut new = [0; 16];
-                for lane in 0..8 {
-                    new[lane] = self.finish(simd, old[lane] as u32, whole[lane], high[lane]);
-                }
-                simd.store(&mut out[..len], cast(new));
+            let out = &mut out.row::<u32>(row)[first..][..width];
+            for (vector, &sums) in sums.iter().enumerate() {
+                self.finish(simd, &mut out[8 * vector..], sums);
             }
         }
     }

@@ -1,6 +1,8 @@
 //! Reduction modulo p < 2^32 in floating point, where integers below 2^53 are exact. Unlike the
 //! integer methods, it vectorizes on every processor.
 
+use bytemuck::cast;
+
 use crate::field::Field;
 use crate::kernel::simd::Simd;
 
@@ -21,31 +23,31 @@ impl FloatModulus {
         Self { p, reciprocal }
     }
 
-    /// A number below p in magnitude, congruent to the integer x, for |x| ≤ 2^52 + 2^33.
+    /// Numbers below p in magnitude, congruent to the integers x, for |x| ≤ 2^52 + 2^33.
     #[inline(always)]
-    pub fn shrink(self, simd: impl Simd, x: f64) -> f64 {
+    pub fn shrink<S: Simd>(self, simd: S, x: S::Vector) -> S::Vector {
         // As p ≥ 3, the quotient is below 2^51, and it is off by less than 1/2 + 1/3.
-        let quotient = simd.mul_add(x, self.reciprocal, ROUNDER) - ROUNDER;
-        simd.mul_add(quotient, -self.p, x)
+        let rounded = simd.mul_add(x, floats::<S>(self.reciprocal), floats::<S>(ROUNDER));
+        let quotient = simd.add_floats(rounded, floats::<S>(-ROUNDER));
+        simd.mul_add(quotient, floats::<S>(-self.p), x)
     }
 
-    /// The element that x stands for, within the same bound.
+    /// Stores the elements that x stands for, within the same bound.
     #[inline(always)]
-    pub fn reduce(self, simd: impl Simd, x: f64) -> u32 {
-        let rest = self.shrink(simd, x);
-        (rest
-            + if rest < 0.0 {
-                ROUNDER + self.p
-            } else {
-                ROUNDER
-            })
-        .to_bits() as u32
+    pub fn reduce_into<S: Simd>(self, simd: S, out: &mut [u32], x: S::Vector) {
+        let rest = simd.add_if_negative(self.shrink(simd, x), floats::<S>(self.p));
+        simd.narrow(out, simd.add_floats(rest, floats::<S>(ROUNDER)));
     }
 }
 
-/// `x as f64` for x < 2^52, in operations that AVX2 has.
 #[inline(always)]
-pub(super) fn to_float(x: u64) -> f64 {
+pub(super) fn floats<S: Simd>(x: f64) -> S::Vector {
+    cast([x; 8])
+}
+
+/// Words below 2^52 as floats.
+#[inline(always)]
+pub(super) fn to_floats<S: Simd>(simd: S, words: S::Vector) -> S::Vector {
     const OFFSET: f64 = (1u64 << 52) as f64;
-    f64::from_bits(x | OFFSET.to_bits()) - OFFSET
+    simd.add_floats(simd.xor(words, floats::<S>(OFFSET)), floats::<S>(-OFFSET))
 }

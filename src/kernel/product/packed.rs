@@ -11,7 +11,7 @@ use super::{Sign, even_steps, steps};
 use crate::kernel::simd::{Line, Simd, prefetch, vectorized};
 use crate::kernel::{Kernel, View, ViewMut, pages};
 
-const TILE_ROWS: usize = 8;
+pub(super) const TILE_ROWS: usize = 8;
 pub(super) const TILE_COLS: usize = 32;
 
 /// The 32-bit sums of one plane's product.
@@ -170,9 +170,7 @@ fn by_tiles<P: Planes>(
                     &rights[plane * right_len..][..right_len],
                 );
             }
-            vectorized!(kernel, |simd| for row in 0..out.rows() {
-                planes.join(simd, tiles, row, out.row(row));
-            });
+            vectorized!(kernel, |simd| planes.join(simd, tiles, &mut out));
         }
     }
 }

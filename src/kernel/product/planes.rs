@@ -1,13 +1,14 @@
 //! Entries to planes, and the planes' products back to entries, 32 at a time. [`super::limbs`] has
 //! the mathematics.
 
-use bytemuck::{Pod, cast, cast_slice};
+use bytemuck::{Pod, Zeroable, cast, cast_ref, cast_slice};
 
 use super::Sign;
-use super::float::{FloatModulus, to_float};
+use super::float::{FloatModulus, floats, to_floats};
 use super::limbs::{Scheme, balanced, cut, cut_wide, evaluate};
-use super::packed::{TILE_COLS, Tile};
+use super::packed::{TILE_COLS, TILE_ROWS, Tile};
 use crate::field::Field;
+use crate::kernel::ViewMut;
 use crate::kernel::simd::Simd;
 
 /// Consecutive numbers of one plane.
@@ -27,8 +28,8 @@ pub(super) trait Planes: Copy {
         emit: impl FnMut(usize, Run),
     );
 
-    /// Adds to `out`, which has at most 32 entries, what `row` of the planes' tiles stands for.
-    fn join(self, simd: impl Simd, tiles: &[Tile], row: usize, out: &mut [Self::Entry]);
+    /// Adds to `out`, which is no larger than a tile, what the planes' tiles stand for.
+    fn join<S: Simd>(self, simd: S, tiles: &[Tile], out: &mut ViewMut);
 }
 
 #[inline(always)]
@@ -63,28 +64,45 @@ pub(super) struct OfHalves<const POINTS: usize> {
     p: u32,
     shift: u32,
     modulus: FloatModulus,
-    /// A weight is `low + 2^19·high`. With |low| ≤ 2^18, five products with a sum stay below 2^52.
+    /// A weight is `low + 2^19·high`. With |low| ≤ 2^18, five products with a sum stay below 5·2^49.
     low: [f64; 5],
     high: Option<[f64; 5]>,
 }
 
 const WEIGHT_SHIFT: u32 = 19;
 
+/// The `part`th eight sums of a row of a tile.
+#[inline(always)]
+fn eight(tile: &Tile, row: usize, part: usize) -> [u32; 8] {
+    cast_ref::<_, [[u32; 8]; 4]>(&tile[row])[part]
+}
+
 impl<const POINTS: usize> OfHalves<POINTS> {
+    /// Joins the `part`th eight entries of a row.
     #[inline(always)]
-    fn add_weighted(
-        simd: impl Simd,
-        totals: &mut [f64; TILE_COLS],
-        tiles: &[Tile],
-        row: usize,
-        weights: [f64; 5],
+    fn join_eight<S: Simd>(
+        &self,
+        simd: S,
+        tiles: &[Tile; POINTS],
+        (row, part): (usize, usize),
+        out: &mut [u32],
     ) {
-        for (tile, weight) in tiles[..POINTS].iter().zip(weights) {
-            let sums: &[i32; TILE_COLS] = bytemuck::cast_ref(&tile[row]);
-            for (total, &sum) in totals.iter_mut().zip(sums) {
-                *total = simd.mul_add(sum.into(), weight, *total);
-            }
+        let mut sums = [S::Vector::zeroed(); POINTS];
+        let mut total = to_floats(simd, simd.widen(out));
+        for plane in 0..POINTS {
+            sums[plane] = simd.convert(eight(&tiles[plane], row, part));
+            total = simd.mul_add(sums[plane], floats::<S>(self.low[plane]), total);
         }
+        if let (3.., Some(weights)) = (POINTS, &self.high) {
+            let mut high = S::Vector::zeroed();
+            for plane in 0..POINTS {
+                high = simd.mul_add(sums[plane], floats::<S>(weights[plane]), high);
+            }
+            // This adds 2^50 and a little, as so small a quotient is all but exact.
+            let high = self.modulus.shrink(simd, high);
+            total = simd.mul_add(high, floats::<S>((1 << WEIGHT_SHIFT).into()), total);
+        }
+        self.modulus.reduce_into(simd, out, total);
     }
 }
 
@@ -131,30 +149,17 @@ impl<const POINTS: usize> Planes for OfHalves<POINTS> {
     }
 
     #[inline(always)]
-    fn join(self, simd: impl Simd, tiles: &[Tile], row: usize, out: &mut [u32]) {
-        let mut entries = load_run(simd, out);
-        let mut totals = [0.0; TILE_COLS];
-        for (total, &entry) in totals.iter_mut().zip(&entries) {
-            *total = to_float(entry.into());
-        }
-        if let (3.., Some(weights)) = (POINTS, self.high) {
-            let mut highs = [0.0; TILE_COLS];
-            Self::add_weighted(simd, &mut highs, tiles, row, weights);
-            for (total, high) in totals.iter_mut().zip(highs) {
-                // Below 2^50 and a little, as the small quotient is all but exact.
-                let high = self.modulus.shrink(simd, high);
-                *total = simd.mul_add(high, f64::from(1 << WEIGHT_SHIFT), *total);
-            }
-        }
-        Self::add_weighted(simd, &mut totals, tiles, row, self.low);
-        for (entry, total) in entries.iter_mut().zip(totals) {
-            *entry = self.modulus.reduce(simd, total);
-        }
-        match out.first_chunk_mut() {
-            Some(whole) => *whole = entries,
-            None => {
-                for (out, &vector) in out.chunks_mut(16).zip(&cast::<_, [[u32; 16]; 2]>(entries)) {
-                    simd.store(out, cast(vector));
+    fn join<S: Simd>(self, simd: S, tiles: &[Tile], out: &mut ViewMut) {
+        let tiles = tiles.first_chunk().expect("a tile for each plane");
+        for row in 0..out.rows().min(TILE_ROWS) {
+            let out = out.row::<u32>(row);
+            if let Some(whole) = out.first_chunk_mut::<TILE_COLS>() {
+                for (part, out) in whole.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                    self.join_eight(simd, tiles, (row, part), out);
+                }
+            } else {
+                for (part, out) in out.chunks_mut(8).enumerate() {
+                    self.join_eight(simd, tiles, (row, part), out);
                 }
             }
         }
@@ -168,9 +173,34 @@ pub(super) struct OfWords<const POINTS: usize> {
     outer_shift: u32,
     inner_shift: u32,
     /// Times 2^64, for Montgomery's reduction.
-    weights: [i64; 5],
+    weights: [u64; 5],
+    /// Cancels what [`BIAS`] adds to the weighted sum.
+    unbias: u64,
     /// 1/p modulo 2^64.
     inverse: u64,
+}
+
+/// Makes the products of the outer values positive. The inner shift is 13 at most, so it exceeds them.
+const BIAS: i64 = 1 << 58;
+
+impl<const POINTS: usize> OfWords<POINTS> {
+    /// Kept apart, or the compiler would vectorize it, to its loss.
+    #[inline(never)]
+    fn add_weighted(&self, products: &[[u64; TILE_COLS]; POINTS], out: &mut [u64]) {
+        let (field, p) = (self.field, self.field.modulus());
+        for (col, entry) in (0..TILE_COLS).zip(out) {
+            let mut total = u128::from(self.unbias);
+            for (products, &weight) in products.iter().zip(&self.weights) {
+                total += u128::from(products[col]) * u128::from(weight);
+            }
+            // The total is below 2^62·p, so its high word is below p.
+            let multiple = u128::from((total as u64).wrapping_mul(self.inverse)) * u128::from(p);
+            *entry = field.sub(
+                *entry,
+                field.sub((multiple >> 64) as u64, (total >> 64) as u64),
+            );
+        }
+    }
 }
 
 impl<const POINTS: usize> Planes for OfWords<POINTS> {
@@ -180,13 +210,18 @@ impl<const POINTS: usize> Planes for OfWords<POINTS> {
     fn new(field: Field, scheme: Scheme, sign: Sign) -> Self {
         let p = field.modulus();
         let weights = scheme.outer.weights(field, sign);
+        let weights = weights.map(|weight| field.reduce_wide(u128::from(weight) << 64));
+        let sum = weights
+            .iter()
+            .fold(0, |sum, &weight| field.add(sum, weight));
         // Newton's step doubles the 3 bits that are right at first.
         let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x)));
         Self {
             field,
             outer_shift: scheme.outer.shift,
             inner_shift: scheme.inner.expect("words are cut twice").shift,
-            weights: weights.map(|weight| balanced(field.reduce_wide(u128::from(weight) << 64), p)),
+            weights,
+            unbias: field.neg(field.mul(sum, field.reduce(BIAS as u64))),
             inverse: (0..5).fold(p, refine),
         }
     }
@@ -227,30 +262,19 @@ impl<const POINTS: usize> Planes for OfWords<POINTS> {
     }
 
     #[inline(always)]
-    fn join(self, _: impl Simd, tiles: &[Tile], row: usize, out: &mut [u64]) {
-        // The exact products of the outer values. The inner shift is 13 at most, so they are below 2^58.
+    fn join<S: Simd>(self, _: S, tiles: &[Tile], out: &mut ViewMut) {
         let mut products = [[0; TILE_COLS]; POINTS];
-        for (products, tiles) in products.iter_mut().zip(tiles.as_chunks::<3>().0) {
-            let sums =
-                |plane: usize| -> &[i32; TILE_COLS] { bytemuck::cast_ref(&tiles[plane][row]) };
-            let (low, both, high) = (sums(0), sums(1), sums(2));
-            for (col, product) in products.iter_mut().enumerate() {
-                let (low, high) = (i64::from(low[col]), i64::from(high[col]));
-                let middle = i64::from(both[col]) - low - high;
-                *product = low + ((middle + (high << self.inner_shift)) << self.inner_shift);
+        for row in 0..out.rows() {
+            for (products, tiles) in products.iter_mut().zip(tiles.as_chunks::<3>().0) {
+                let sums = |plane: usize| cast_ref::<_, [i32; TILE_COLS]>(&tiles[plane][row]);
+                let (low, both, high) = (sums(0), sums(1), sums(2));
+                for (col, product) in products.iter_mut().enumerate() {
+                    let (low, high) = (i64::from(low[col]), i64::from(high[col]));
+                    let upper = i64::from(both[col]) - low - high + (high << self.inner_shift);
+                    *product = (BIAS + low + (upper << self.inner_shift)) as u64;
+                }
             }
-        }
-        let (field, p) = (self.field, self.field.modulus());
-        for (col, entry) in out.iter_mut().take(TILE_COLS).enumerate() {
-            let mut total = 0;
-            for (products, &weight) in products.iter().zip(&self.weights) {
-                total += i128::from(products[col]) * i128::from(weight);
-            }
-            // The total is below 2^60·p in magnitude, so its high word is below p.
-            let high = (total >> 64) as i64;
-            let high = (high as u64).wrapping_add(p & (high >> 63) as u64);
-            let multiple = u128::from((total as u64).wrapping_mul(self.inverse)) * u128::from(p);
-            *entry = field.sub(*entry, field.sub((multiple >> 64) as u64, high));
+            self.add_weighted(&products, out.row(row));
         }
     }
 }

@@ -3,7 +3,6 @@
 
 use super::{Left, Sign, steps};
 use crate::field::Field;
-use crate::kernel::simd::vectorized;
 use crate::kernel::{Kernel, View, ViewMut};
 
 /// The terms that are summed at a time, so that what is read down a column stays in the cache.
@@ -18,7 +17,7 @@ pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, sign: Sign, left: L
             left.part(0..out.rows(), inner.clone()),
             right.part(inner, ..),
         );
-        vectorized!(kernel, |_simd| for row in 0..out.rows() {
+        for row in 0..out.rows() {
             let factors = if left.transposed {
                 for (factor, left) in column.iter_mut().zip(left.view.each_row::<u64>()) {
                     *factor = left[row];
@@ -34,7 +33,7 @@ pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, sign: Sign, left: L
             if let Some(out) = last.first_chunk_mut::<1>() {
                 add_sums(field, out, sign, factors, right, right.cols() - 1);
             }
-        });
+        }
     }
 }
 

@@ -3,13 +3,14 @@
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
-mod x86;
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
 
-use std::array::from_fn;
+use bytemuck::Pod;
 
-use bytemuck::{Pod, cast};
-
-/// Operations on 64 bytes, seen as 16 cells of 32 bits or as 8 words. Sums wrap.
+/// Operations on 64 bytes, seen as 16 cells of 32 bits, 8 words or 8 floats. Sums wrap.
 ///
 /// A value of an implementing type is proof that the processor has its instructions.
 pub(super) trait Simd: Copy {
@@ -48,11 +49,24 @@ pub(super) trait Simd: Copy {
 
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
+    fn subtract_words(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    /// The low halves of the words, in the high halves.
+    fn raise_halves(self, a: Self::Vector) -> Self::Vector;
+
+    /// Overwrites the first 8 cells, or as many as there are, with the low halves of the words.
+    fn narrow(self, cells: &mut [u32], words: Self::Vector);
+
+    /// Signed cells as floats.
+    fn convert(self, cells: [u32; 8]) -> Self::Vector;
+
+    fn add_floats(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
     /// a·b + c, rounded once or twice.
-    #[inline(always)]
-    fn mul_add(self, a: f64, b: f64, c: f64) -> f64 {
-        a.mul_add(b, c)
-    }
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+
+    /// a + b where the float a is below zero, and a elsewhere.
+    fn add_if_negative(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }
 
 /// A cache line.
@@ -91,11 +105,11 @@ pub(super) use vectorized;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Backend {
-    Portable(Portable),
+    Portable(portable::Portable),
     #[cfg(target_arch = "x86_64")]
-    Avx2(x86::Avx2),
+    Avx2(avx2::Avx2),
     #[cfg(target_arch = "x86_64")]
-    Avx512(x86::Avx512),
+    Avx512(avx512::Avx512),
 }
 
 impl Backend {
@@ -103,10 +117,10 @@ impl Backend {
     pub fn up_to(cap: super::InstructionSet) -> Self {
         match cap.min(super::instruction_set()) {
             #[cfg(target_arch = "x86_64")]
-            super::InstructionSet::Avx512 => Self::Avx512(x86::Avx512(())),
+            super::InstructionSet::Avx512 => Self::Avx512(avx512::Avx512(())),
             #[cfg(target_arch = "x86_64")]
-            super::InstructionSet::Avx2 => Self::Avx2(x86::Avx2(())),
-            _ => Self::Portable(Portable),
+            super::InstructionSet::Avx2 => Self::Avx2(avx2::Avx2(())),
+            _ => Self::Portable(portable::Portable),
         }
     }
 }
@@ -122,95 +136,5 @@ pub(super) fn prefetch<T>(items: &[T]) {
             _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast());
         }
         let _ = line;
-    }
-}
-
-/// Plain loops, which the compiler vectorizes as the target allows.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Portable;
-
-#[inline(always)]
-fn by_word(a: [u64; 8], b: [u64; 8], operation: impl Fn(u64, u64) -> u64) -> [u64; 8] {
-    from_fn(|word| operation(a[word], b[word]))
-}
-
-impl Simd for Portable {
-    type Vector = [u64; 8];
-    const ROOMY: bool = false;
-
-    #[inline(never)]
-    fn enter<R>(self, job: impl FnOnce() -> R) -> R {
-        job()
-    }
-
-    #[inline(always)]
-    fn splat(self, cell: u32) -> [u64; 8] {
-        cast([cell; 16])
-    }
-
-    #[inline(always)]
-    fn load(self, cells: &[u32]) -> [u64; 8] {
-        let mut padded = [0; 16];
-        match cells.first_chunk() {
-            Some(whole) => padded = *whole,
-            None => padded[..cells.len()].copy_from_slice(cells),
-        }
-        cast(padded)
-    }
-
-    #[inline(always)]
-    fn store(self, cells: &mut [u32], vector: [u64; 8]) {
-        let vector: [u32; 16] = cast(vector);
-        match cells.first_chunk_mut() {
-            Some(whole) => *whole = vector,
-            None => cells.copy_from_slice(&vector[..cells.len()]),
-        }
-    }
-
-    #[inline(always)]
-    fn widen(self, cells: &[u32]) -> [u64; 8] {
-        from_fn(|cell| cells.get(cell).map_or(0, |&cell| cell.into()))
-    }
-
-    #[inline(always)]
-    fn interleave(self, a: [u64; 8], b: [u64; 8]) -> [[u64; 8]; 2] {
-        let (a, b): ([i16; 32], [i16; 32]) = (cast(a), cast(b));
-        cast::<[[i16; 2]; 32], _>(from_fn(|at| [a[at], b[at]]))
-    }
-
-    #[inline(always)]
-    fn add_pair_products(self, sum: [u64; 8], a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
-        let (mut sum, a, b): ([i32; 16], [i16; 32], [i16; 32]) = (cast(sum), cast(a), cast(b));
-        let product = |at: usize| i32::from(a[at]) * i32::from(b[at]);
-        for (cell, sum) in sum.iter_mut().enumerate() {
-            *sum = sum.wrapping_add(product(2 * cell).wrapping_add(product(2 * cell + 1)));
-        }
-        cast(sum)
-    }
-
-    #[inline(always)]
-    fn multiply_halves(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
-        by_word(a, b, |a, b| u64::from(a as u32) * u64::from(b as u32))
-    }
-
-    #[inline(always)]
-    fn high_halves(self, a: [u64; 8]) -> [u64; 8] {
-        a.map(|word| word >> 32)
-    }
-
-    #[inline(always)]
-    fn add_words(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
-        by_word(a, b, u64::wrapping_add)
-    }
-
-    #[inline(always)]
-    fn xor(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
-        by_word(a, b, |a, b| a ^ b)
-    }
-
-    /// The fused operation may be a call into the C library here.
-    #[inline(always)]
-    fn mul_add(self, a: f64, b: f64, c: f64) -> f64 {
-        a * b + c
     }
 }

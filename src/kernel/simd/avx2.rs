@@ -1,0 +1,162 @@
+//! [`Simd`] in AVX2.
+
+use std::arch::x86_64::*;
+
+use bytemuck::{Zeroable, cast};
+
+use super::Simd;
+
+/// Made only once the processor is known to have AVX2.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kernel) struct Avx2(pub(super) ());
+
+type Pair = [__m256i; 2];
+
+impl Avx2 {
+    /// Selects the first `len` of 8 cells.
+    #[inline(always)]
+    fn mask(self, len: usize) -> __m256i {
+        let places = cast([0, 1, 2, 3, 4, 5, 6, 7]);
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe { _mm256_cmpgt_epi32(_mm256_set1_epi32(len as i32), places) }
+    }
+
+    #[inline(always)]
+    fn load_half(self, cells: &[u32]) -> __m256i {
+        match cells.first_chunk::<8>() {
+            Some(&whole) => cast(whole),
+            None if cells.is_empty() => Zeroable::zeroed(),
+            // SAFETY: the processor has AVX2, and the mask keeps the load within the slice.
+            None => unsafe { _mm256_maskload_epi32(cells.as_ptr().cast(), self.mask(cells.len())) },
+        }
+    }
+
+    #[inline(always)]
+    fn store_half(self, cells: &mut [u32], half: __m256i) {
+        let len = cells.len();
+        match cells.first_chunk_mut::<8>() {
+            Some(whole) => *whole = cast(half),
+            None if len == 0 => {}
+            // SAFETY: the processor has AVX2, and the mask keeps the store within the slice.
+            None => unsafe {
+                _mm256_maskstore_epi32(cells.as_mut_ptr().cast(), self.mask(len), half)
+            },
+        }
+    }
+}
+
+/// A method of [`Avx2`] that applies one instruction to both halves.
+macro_rules! on_pairs {
+    ($method:ident($($operand:ident),*), $instruction:expr) => {
+        #[inline(always)]
+        fn $method(self, $($operand: Pair),*) -> Pair {
+            // SAFETY: `self` shows that the processor has AVX2 and FMA.
+            unsafe { cast([$instruction($(cast($operand[0])),*), $instruction($(cast($operand[1])),*)]) }
+        }
+    };
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn add_if_negative(a: __m256d, b: __m256d) -> __m256d {
+    _mm256_add_pd(
+        a,
+        _mm256_and_pd(b, _mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())),
+    )
+}
+
+impl Simd for Avx2 {
+    type Vector = Pair;
+    const ROOMY: bool = false;
+
+    #[inline(always)]
+    fn enter<R>(self, job: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,fma,bmi2")]
+        fn with_avx2<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        // SAFETY: `self` shows that the processor has these.
+        unsafe { with_avx2(job) }
+    }
+
+    #[inline(always)]
+    fn splat(self, cell: u32) -> Pair {
+        // SAFETY: `self` shows that the processor has AVX2.
+        [unsafe { _mm256_set1_epi32(cell as i32) }; 2]
+    }
+
+    #[inline(always)]
+    fn load(self, cells: &[u32]) -> Pair {
+        let (low, high) = cells.split_at(cells.len().min(8));
+        [self.load_half(low), self.load_half(high)]
+    }
+
+    #[inline(always)]
+    fn store(self, cells: &mut [u32], vector: Pair) {
+        let (low, high) = cells.split_at_mut(cells.len().min(8));
+        self.store_half(low, vector[0]);
+        self.store_half(high, vector[1]);
+    }
+
+    #[inline(always)]
+    fn widen(self, cells: &[u32]) -> Pair {
+        let [low, high]: [__m128i; 2] = cast(self.load_half(cells));
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe { [_mm256_cvtepu32_epi64(low), _mm256_cvtepu32_epi64(high)] }
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: Pair, b: Pair) -> [Pair; 2] {
+        let mut pairs = [a; 2];
+        for (half, pair) in pairs.iter_mut().enumerate() {
+            // SAFETY: `self` shows that the processor has AVX2.
+            *pair = unsafe {
+                let low = _mm256_unpacklo_epi16(a[half], b[half]);
+                let high = _mm256_unpackhi_epi16(a[half], b[half]);
+                [
+                    _mm256_permute2x128_si256::<0x20>(low, high),
+                    _mm256_permute2x128_si256::<0x31>(low, high),
+                ]
+            };
+        }
+        pairs
+    }
+
+    #[inline(always)]
+    fn add_pair_products(self, sum: Pair, a: Pair, b: Pair) -> Pair {
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe {
+            [
+                _mm256_add_epi32(sum[0], _mm256_madd_epi16(a[0], b[0])),
+                _mm256_add_epi32(sum[1], _mm256_madd_epi16(a[1], b[1])),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn narrow(self, cells: &mut [u32], [low, high]: Pair) {
+        // SAFETY: `self` shows that the processor has AVX2.
+        let halves = unsafe {
+            let halves = _mm256_shuffle_ps::<0b10_00_10_00>(cast(low), cast(high));
+            _mm256_permute4x64_epi64::<0b11_01_10_00>(cast(halves))
+        };
+        self.store_half(cells, halves);
+    }
+
+    #[inline(always)]
+    fn convert(self, cells: [u32; 8]) -> Pair {
+        let [low, high]: [__m128i; 2] = cast(cells);
+        // SAFETY: `self` shows that the processor has AVX2.
+        cast(unsafe { [_mm256_cvtepi32_pd(low), _mm256_cvtepi32_pd(high)] })
+    }
+
+    on_pairs!(multiply_halves(a, b), _mm256_mul_epu32);
+    on_pairs!(high_halves(a), _mm256_srli_epi64::<32>);
+    on_pairs!(raise_halves(a), _mm256_slli_epi64::<32>);
+    on_pairs!(add_words(a, b), _mm256_add_epi64);
+    on_pairs!(subtract_words(a, b), _mm256_sub_epi64);
+    on_pairs!(xor(a, b), _mm256_xor_si256);
+    on_pairs!(add_floats(a, b), _mm256_add_pd);
+    on_pairs!(mul_add(a, b, c), _mm256_fmadd_pd);
+    on_pairs!(add_if_negative(a, b), add_if_negative);
+}

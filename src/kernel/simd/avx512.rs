@@ -1,0 +1,156 @@
+//! [`Simd`] in AVX-512.
+
+use std::arch::asm;
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use bytemuck::{Pod, Zeroable, cast};
+
+use super::Simd;
+
+/// Made only once the processor is known to have AVX-512.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kernel) struct Avx512(pub(super) ());
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(in crate::kernel) struct Whole(__m512i);
+
+// SAFETY: 64 bytes of plain integers, with no padding.
+unsafe impl Zeroable for Whole {}
+// SAFETY: as above.
+unsafe impl Pod for Whole {}
+
+/// Selects the first `len` of 16 cells.
+#[inline(always)]
+fn mask(len: usize) -> u16 {
+    ((1u32 << len.min(16)) - 1) as u16
+}
+
+/// The compiler would split the intrinsic into a product and a sum, at half the speed on Intel's.
+#[inline]
+#[target_feature(enable = "avx512f,avx512vnni")]
+fn vpdpwssd(mut sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+    // SAFETY: the instruction is one of this function's features, and touches registers alone.
+    unsafe {
+        asm!(
+            "vpdpwssd {}, {}, {}",
+            inout(zmm_reg) sum, in(zmm_reg) a, in(zmm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    sum
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn add_if_negative(a: __m512d, b: __m512d) -> __m512d {
+    _mm512_mask_add_pd(a, _mm512_cmplt_pd_mask(a, _mm512_setzero_pd()), a, b)
+}
+
+/// A method of [`Avx512`] that is one instruction.
+macro_rules! on_wholes {
+    ($method:ident($($operand:ident),*), $instruction:expr) => {
+        #[inline(always)]
+        #[allow(clippy::missing_transmute_annotations)]
+        fn $method(self, $($operand: Whole),*) -> Whole {
+            // SAFETY: `self` shows that the processor has AVX-512, and vectors are plain bits.
+            unsafe { transmute($instruction($(transmute($operand)),*)) }
+        }
+    };
+}
+
+impl Simd for Avx512 {
+    type Vector = Whole;
+    const ROOMY: bool = true;
+
+    #[inline(always)]
+    fn enter<R>(self, job: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,bmi2")]
+        fn with_avx512<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        // SAFETY: `self` shows that the processor has these.
+        unsafe { with_avx512(job) }
+    }
+
+    #[inline(always)]
+    fn splat(self, cell: u32) -> Whole {
+        // SAFETY: `self` shows that the processor has AVX-512.
+        Whole(unsafe { _mm512_set1_epi32(cell as i32) })
+    }
+
+    #[inline(always)]
+    fn load(self, cells: &[u32]) -> Whole {
+        // SAFETY: the processor has AVX-512, and the mask keeps the load within the slice.
+        Whole(unsafe { _mm512_maskz_loadu_epi32(mask(cells.len()), cells.as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn store(self, cells: &mut [u32], vector: Whole) {
+        // SAFETY: the processor has AVX-512, and the mask keeps the store within the slice.
+        unsafe { _mm512_mask_storeu_epi32(cells.as_mut_ptr().cast(), mask(cells.len()), vector.0) }
+    }
+
+    #[inline(always)]
+    fn widen(self, cells: &[u32]) -> Whole {
+        // SAFETY: the processor has AVX-512, and the mask keeps the load within the slice.
+        Whole(unsafe {
+            let cells = _mm256_maskz_loadu_epi32(mask(cells.len()) as u8, cells.as_ptr().cast());
+            _mm512_cvtepu32_epi64(cells)
+        })
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: Whole, b: Whole) -> [Whole; 2] {
+        const PLACES: [u16; 64] = {
+            let (mut places, mut at) = ([0; 64], 0);
+            while at < 64 {
+                places[at] = (at / 2 + at % 2 * 32) as u16;
+                at += 1;
+            }
+            places
+        };
+        let [low, high]: [Whole; 2] = cast(PLACES);
+        // SAFETY: `self` shows that the processor has AVX-512.
+        unsafe {
+            [
+                Whole(_mm512_permutex2var_epi16(a.0, low.0, b.0)),
+                Whole(_mm512_permutex2var_epi16(a.0, high.0, b.0)),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn narrow(self, cells: &mut [u32], words: Whole) {
+        // SAFETY: the processor has AVX-512, and the mask keeps the store within the slice.
+        unsafe {
+            let halves = _mm512_cvtepi64_epi32(words.0);
+            match cells.first_chunk_mut::<8>() {
+                Some(whole) => *whole = cast(halves),
+                None => _mm256_mask_storeu_epi32(
+                    cells.as_mut_ptr().cast(),
+                    mask(cells.len()) as u8,
+                    halves,
+                ),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn convert(self, cells: [u32; 8]) -> Whole {
+        // SAFETY: `self` shows that the processor has AVX-512.
+        Whole(unsafe { _mm512_castpd_si512(_mm512_cvtepi32_pd(cast(cells))) })
+    }
+
+    on_wholes!(add_pair_products(sum, a, b), vpdpwssd);
+    on_wholes!(multiply_halves(a, b), _mm512_mul_epu32);
+    on_wholes!(high_halves(a), _mm512_srli_epi64::<32>);
+    on_wholes!(add_words(a, b), _mm512_add_epi64);
+    on_wholes!(subtract_words(a, b), _mm512_sub_epi64);
+    on_wholes!(raise_halves(a), _mm512_slli_epi64::<32>);
+    on_wholes!(xor(a, b), _mm512_xor_si512);
+    on_wholes!(add_floats(a, b), _mm512_add_pd);
+    on_wholes!(mul_add(a, b, c), _mm512_fmadd_pd);
+    on_wholes!(add_if_negative(a, b), add_if_negative);
+}

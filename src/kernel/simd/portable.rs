@@ -1,0 +1,136 @@
+//! [`Simd`] in plain loops, which the compiler vectorizes as the target allows.
+
+use std::array::from_fn;
+
+use bytemuck::cast;
+
+use super::Simd;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kernel) struct Portable;
+
+#[inline(always)]
+fn by_word(a: [u64; 8], b: [u64; 8], operation: impl Fn(u64, u64) -> u64) -> [u64; 8] {
+    from_fn(|word| operation(a[word], b[word]))
+}
+
+#[inline(always)]
+fn by_float(a: [u64; 8], b: [u64; 8], operation: impl Fn(f64, f64) -> f64) -> [u64; 8] {
+    by_word(a, b, |a, b| {
+        operation(f64::from_bits(a), f64::from_bits(b)).to_bits()
+    })
+}
+
+impl Simd for Portable {
+    type Vector = [u64; 8];
+    const ROOMY: bool = false;
+
+    #[inline(never)]
+    fn enter<R>(self, job: impl FnOnce() -> R) -> R {
+        job()
+    }
+
+    #[inline(always)]
+    fn splat(self, cell: u32) -> [u64; 8] {
+        cast([cell; 16])
+    }
+
+    #[inline(always)]
+    fn load(self, cells: &[u32]) -> [u64; 8] {
+        let mut padded = [0; 16];
+        match cells.first_chunk() {
+            Some(whole) => padded = *whole,
+            None => padded[..cells.len()].copy_from_slice(cells),
+        }
+        cast(padded)
+    }
+
+    #[inline(always)]
+    fn store(self, cells: &mut [u32], vector: [u64; 8]) {
+        let vector: [u32; 16] = cast(vector);
+        match cells.first_chunk_mut() {
+            Some(whole) => *whole = vector,
+            None => cells.copy_from_slice(&vector[..cells.len()]),
+        }
+    }
+
+    #[inline(always)]
+    fn widen(self, cells: &[u32]) -> [u64; 8] {
+        from_fn(|cell| cells.get(cell).map_or(0, |&cell| cell.into()))
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: [u64; 8], b: [u64; 8]) -> [[u64; 8]; 2] {
+        let (a, b): ([i16; 32], [i16; 32]) = (cast(a), cast(b));
+        cast::<[[i16; 2]; 32], _>(from_fn(|at| [a[at], b[at]]))
+    }
+
+    #[inline(always)]
+    fn add_pair_products(self, sum: [u64; 8], a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        let (mut sum, a, b): ([i32; 16], [i16; 32], [i16; 32]) = (cast(sum), cast(a), cast(b));
+        let product = |at: usize| i32::from(a[at]) * i32::from(b[at]);
+        for (cell, sum) in sum.iter_mut().enumerate() {
+            *sum = sum.wrapping_add(product(2 * cell).wrapping_add(product(2 * cell + 1)));
+        }
+        cast(sum)
+    }
+
+    #[inline(always)]
+    fn multiply_halves(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_word(a, b, |a, b| u64::from(a as u32) * u64::from(b as u32))
+    }
+
+    #[inline(always)]
+    fn high_halves(self, a: [u64; 8]) -> [u64; 8] {
+        a.map(|word| word >> 32)
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_word(a, b, u64::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_word(a, b, |a, b| a ^ b)
+    }
+
+    #[inline(always)]
+    fn subtract_words(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_word(a, b, u64::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn raise_halves(self, a: [u64; 8]) -> [u64; 8] {
+        by_word(a, a, |word, _| word << 32)
+    }
+
+    #[inline(always)]
+    fn narrow(self, cells: &mut [u32], words: [u64; 8]) {
+        cells
+            .iter_mut()
+            .zip(words)
+            .for_each(|(cell, word)| *cell = word as u32);
+    }
+
+    #[inline(always)]
+    fn convert(self, cells: [u32; 8]) -> [u64; 8] {
+        from_fn(|cell| f64::from(cells[cell] as i32).to_bits())
+    }
+
+    #[inline(always)]
+    fn add_floats(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_float(a, b, |a, b| a + b)
+    }
+
+    /// Not fused, as that may be a call into the C library.
+    #[inline(always)]
+    fn mul_add(self, a: [u64; 8], b: [u64; 8], c: [u64; 8]) -> [u64; 8] {
+        self.add_floats(by_float(a, b, |a, b| a * b), c)
+    }
+
+    #[inline(always)]
+    fn add_if_negative(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        by_float(a, b, |a, b| a + if a < 0.0 { b } else { 0.0 })
+    }
+}
