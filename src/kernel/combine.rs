@@ -32,46 +32,94 @@ impl Batch {
     }
 }
 
-/// Slots that are given, and then steps, each of which fills the next slot with a linear
-/// combination of those before it.
-pub(crate) struct Program {
+/// Values that are given, and then steps, each a linear combination of the values before it.
+pub(crate) struct Steps {
     field: Field,
     /// R modulo p.
     radix: u64,
     inputs: usize,
-    /// Where each step's terms end.
-    ends: Vec<usize>,
+    /// Where each step's terms start, and then where the last one's end.
+    starts: Vec<usize>,
     sources: Vec<u32>,
     factors: Vec<u64>,
 }
 
-impl Program {
+/// Steps whose values share slots, so that those still needed stay in the cache.
+pub(crate) struct Program {
+    /// Its sources are slots.
+    steps: Steps,
+    targets: Vec<u32>,
+    slots: usize,
+}
+
+impl Steps {
     pub fn new(field: Field, inputs: usize) -> Self {
         let radix = field.reduce_wide(1 << if field.bits() <= 32 { 32 } else { 64 });
         Self {
             field,
             radix,
             inputs,
-            ends: Vec::new(),
+            starts: vec![0],
             sources: Vec::new(),
             factors: Vec::new(),
         }
     }
 
-    pub fn slots(&self) -> usize {
-        self.inputs + self.ends.len()
-    }
-
-    /// Adds a step from slots and their non-zero factors.
-    pub fn push(&mut self, terms: impl Iterator<Item = (u32, u64)>) {
+    /// Adds a step from the numbers of values and their non-zero factors, and returns its number.
+    pub fn push(&mut self, terms: impl Iterator<Item = (u32, u64)>) -> u32 {
         for (source, factor) in terms {
             self.sources.push(source);
             self.factors.push(self.field.mul(factor, self.radix));
         }
-        self.ends.push(self.sources.len());
+        self.starts.push(self.sources.len());
+        (self.inputs + self.starts.len() - 2) as u32
     }
 
-    /// Fills the slots that follow the inputs.
+    /// The inputs get the first slots, and the last `outputs` steps those that follow.
+    pub fn compile(mut self, outputs: usize) -> Program {
+        const UNUSED: u32 = u32::MAX;
+        let (inputs, steps) = (self.inputs, self.starts.len() - 1);
+        let fixed = (inputs + outputs) as u32;
+        let mut targets = vec![UNUSED; steps - outputs];
+        targets.extend(inputs as u32..fixed);
+        let (mut free, mut slots) = (Vec::new(), fixed);
+        let mut take = |free: &mut Vec<u32>| {
+            free.pop().unwrap_or_else(|| {
+                slots += 1;
+                slots - 1
+            })
+        };
+        // Backwards, a value is born at its last use and dies at its step.
+        for step in (0..steps).rev() {
+            if targets[step] == UNUSED {
+                targets[step] = take(&mut free);
+            }
+            if targets[step] >= fixed {
+                free.push(targets[step]);
+            }
+            for source in &mut self.sources[self.starts[step]..self.starts[step + 1]] {
+                if let Some(earlier) = (*source as usize).checked_sub(inputs) {
+                    if targets[earlier] == UNUSED {
+                        targets[earlier] = take(&mut free);
+                    }
+                    *source = targets[earlier];
+                }
+            }
+        }
+        Program {
+            steps: self,
+            targets,
+            slots: slots as usize,
+        }
+    }
+}
+
+impl Program {
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    /// Fills the outputs' slots from the inputs'.
     pub fn run(&self, slots: &mut [Batch]) {
         self.run_with(instruction_set(), slots);
     }
@@ -104,33 +152,38 @@ impl Program {
 
     #[inline(always)]
     fn run_portable(&self, slots: &mut [Batch]) {
-        let p = self.field.modulus();
-        match self.field.bits() {
-            1 => self.steps(Bits, usize::MAX, slots),
+        let field = self.steps.field;
+        let p = field.modulus();
+        match field.bits() {
+            1 => self.run_in(Bits, usize::MAX, slots),
             ..=32 => {
                 let (p, inverse) = (p as u32, word_inverse(p) as u32);
-                self.steps(Halves { p, inverse }, (u32::MAX / p) as usize, slots);
+                self.run_in(Halves { p, inverse }, (u32::MAX / p) as usize, slots);
             }
             _ => {
-                let (field, inverse) = (self.field, word_inverse(p));
-                self.steps(Words { field, inverse }, (u64::MAX / p) as usize, slots);
+                let inverse = word_inverse(p);
+                self.run_in(Words { field, inverse }, (u64::MAX / p) as usize, slots);
             }
         }
     }
 
     #[inline(always)]
-    fn steps(&self, arithmetic: impl Arithmetic, most_terms: usize, slots: &mut [Batch]) {
-        let mut start = 0;
-        for (step, &end) in self.ends.iter().enumerate() {
-            let (known, rest) = slots.split_at_mut(self.inputs + step);
+    fn run_in(&self, arithmetic: impl Arithmetic, most_terms: usize, slots: &mut [Batch]) {
+        let Steps {
+            starts,
+            sources,
+            factors,
+            ..
+        } = &self.steps;
+        for (span, &target) in starts.windows(2).zip(&self.targets) {
+            let (mut start, end) = (span[0], span[1]);
             let mut total = Batch::default();
             while start < end {
                 let terms = start..start + most_terms.min(end - start);
                 start = terms.end;
-                let (sources, factors) = (&self.sources[terms.clone()], &self.factors[terms]);
-                arithmetic.add_terms(&mut total, known, sources, factors);
+                arithmetic.add_terms(&mut total, slots, &sources[terms.clone()], &factors[terms]);
             }
-            rest[0] = total;
+            slots[target as usize] = total;
         }
     }
 }
@@ -249,13 +302,13 @@ mod tests {
         let mut sampler = Sampler::seeded(b"combine");
         let near_the_radix = [(1 << 32) - 5, (1 << 32) + 15].map(field);
         for field in edge_fields().chain(near_the_radix) {
-            let (p, mut program) = (field.modulus(), Program::new(field, 2));
+            let (p, mut steps) = (field.modulus(), Steps::new(field, 2));
             let mut expected = vec![[p - 1; WORDS]; 2];
             sampler.fill(field, &mut expected[1]);
             // This factor is p − 1 in Montgomery form.
             let largest = match p {
                 2 => 1,
-                _ => field.neg(field.inv(program.radix)),
+                _ => field.neg(field.inv(steps.radix)),
             };
             for (len, extreme) in [0, 1, 2, 3, 9, 70_000]
                 .map(|len| [(len, true), (len, false)])
@@ -275,15 +328,35 @@ mod tests {
                         .map(|&(at, a)| field.mul(a, expected[at as usize][lane]));
                     products.fold(0, |sum, product| field.add(sum, product))
                 }));
-                program.push(terms.into_iter());
+                steps.push(terms.into_iter());
             }
             let expected: Vec<Batch> = expected.iter().map(|lanes| batch(field, lanes)).collect();
+            let program = steps.compile(4);
             for set in InstructionSet::available() {
-                let mut slots = expected.clone();
-                slots[2..].fill(expected[0]);
+                let mut slots = vec![expected[0]; program.slots()];
+                slots[1] = expected[1];
                 program.run_with(set, &mut slots);
-                assert_eq!(slots, expected, "p = {p}, {set:?}");
+                assert_eq!(
+                    slots[2..6],
+                    expected[expected.len() - 4..],
+                    "p = {p}, {set:?}"
+                );
             }
         }
+    }
+
+    #[test]
+    fn a_recurrence_of_any_length_takes_a_few_slots() {
+        let field = field(131_071);
+        let mut steps = Steps::new(field, 2);
+        (0..1000).for_each(|t| assert_eq!(steps.push([(t, 1), (t + 1, 1)].into_iter()), t + 2));
+        let program = steps.compile(1);
+        let mut slots = vec![Batch::default(); program.slots()];
+        slots[1].set(field, 31, 1);
+        program.run(&mut slots);
+        let fibonacci = (0..1000).fold((0, 1), |(a, b), _| (b, field.add(a, b))).1;
+        let mut expected = Batch::default();
+        expected.set(field, 31, fibonacci);
+        assert_eq!((slots.len(), slots[2]), (5, expected));
     }
 }

@@ -1,5 +1,6 @@
 //! The inner loops, each chosen at run time for the processor.
 
+pub(crate) mod combine;
 mod entrywise;
 mod instruction_set;
 pub(crate) mod kt128;

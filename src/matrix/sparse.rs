@@ -118,6 +118,30 @@ impl<T: Clone> Sparse<T> {
         selected
     }
 
+    /// The number of entries in each column.
+    pub fn heights(&self) -> Vec<u32> {
+        let mut heights = vec![0; self.cols];
+        (self.columns.iter()).for_each(|&col| heights[col as usize] += 1);
+        heights
+    }
+
+    /// Drops the empty rows and columns, and returns the old numbers of those that stay.
+    pub fn compact(&mut self) -> (Vec<u32>, Vec<u32>) {
+        let rows = (0..self.rows()).filter(|&row| self.starts[row] < self.starts[row + 1]);
+        let rows = rows.map(|row| row as u32).collect();
+        self.starts.dedup();
+        let (mut places, mut cols) = (self.heights(), Vec::new());
+        for (col, place) in (0..).zip(&mut places).filter(|(_, height)| **height > 0) {
+            *place = cols.len() as u32;
+            cols.push(col);
+        }
+        if cols.len() < self.cols {
+            (self.columns.iter_mut()).for_each(|col| *col = places[*col as usize]);
+            self.cols = cols.len();
+        }
+        (rows, cols)
+    }
+
     pub fn transposed(&self) -> Self {
         let mut starts = vec![0; self.cols + 1];
         self.columns
@@ -234,5 +258,51 @@ impl Sparse<Number> {
             residues.end_row();
         }
         Ok(residues)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::field::Sampler;
+    use crate::testing::{edge_fields, field};
+
+    #[test]
+    fn compacting_drops_the_empty_rows_and_columns_alone() {
+        let matrix = |rows: &[&[u64]]| {
+            let fill = |row: usize, entries: &mut [u64]| entries.copy_from_slice(rows[row]);
+            Sparse::from_dense(&Dense::from_rows(field(7), rows.len(), rows[0].len(), fill))
+        };
+        let mut a = matrix(&[&[0; 4], &[0, 1, 0, 2], &[0; 4], &[0, 0, 0, 3], &[0; 4]]);
+        assert_eq!(a.compact(), (vec![1, 3], vec![1, 3]));
+        assert_eq!(a, matrix(&[&[1, 2], &[0, 3]]));
+    }
+
+    #[test]
+    fn products_agree_with_the_dense_ones() {
+        let mut sampler = Sampler::seeded(b"sparse products");
+        for field in edge_fields() {
+            let top = field.modulus() - 1;
+            let dense = Dense::from_rows(field, 9, 70, |row, entries| {
+                entries.fill_with(|| match row {
+                    0 => top,
+                    1 => 0,
+                    _ => sampler.below(2) * sampler.non_zero(field),
+                });
+            });
+            let sparse = Sparse::from_dense(&dense);
+            assert_eq!(sparse.transposed().to_dense(field), dense.transposed());
+            let mut lanes = |rows| {
+                let mut block = Dense::random(field, rows, field.lanes(), &mut sampler);
+                (0..rows).for_each(|row| block.set(row, 0, top));
+                block
+            };
+            let (x, y, mut total) = (lanes(70), lanes(9), lanes(70));
+            assert_eq!(sparse.times(&x), dense.times(&x));
+            let mut expected = total.clone();
+            expected.add_transposed_product(&dense, &y);
+            sparse.add_transposed_times(&y, &mut total);
+            assert_eq!(total, expected);
+        }
     }
 }

@@ -1,16 +1,14 @@
 //! The test of the factors against the original matrix, on random vectors.
 
 use super::factors::Factors;
+use crate::elimination::revealed::test_lanes;
 use crate::error::Error;
 use crate::field::Sampler;
 use crate::matrix::{Dense, Factorization, Sweep};
 
-/// Wrong factors pass with a chance of about 2 to the minus this.
-const TEST_BITS: u32 = 32;
-
 impl Factors {
     pub fn check(&self, sampler: &mut Sampler) -> Result<(), Error> {
-        let lanes = TEST_BITS.div_ceil(self.field.modulus().ilog2()) as usize;
+        let lanes = test_lanes(self.field);
         let mut random = |rows| Dense::random(self.field, rows, lanes, sampler);
         let (rank, rows, cols) = (self.pivots.rank(), self.a.rows(), self.a.cols());
         let fault = if !self.solves(&random(rank)) {

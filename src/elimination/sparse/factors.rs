@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::remainder::Minor;
 use super::rounds::Round;
-use super::triangle::NONE;
+use super::triangle::{NONE, places};
 use crate::elimination::Revealed;
 use crate::field::{Field, LaneSum};
 use crate::matrix::{Dense, Factorization, Pivots, Sparse, Sweep};
@@ -30,21 +30,8 @@ pub(super) struct Factors {
 impl Factors {
     /// `minor` numbers its rows and columns as `a` does.
     pub fn new(field: Field, a: Sparse, rounds: Vec<Round>, minor: Minor) -> Self {
-        let (lu, size) = (&minor.factors.lu, minor.factors.rank);
-        let triangle = |entry: &dyn Fn(usize, usize) -> u64| {
-            Dense::from_rows(field, size, size, |i, row| {
-                (0..size).for_each(|j| row[j] = entry(i, j))
-            })
-        };
-        let l = triangle(&|i, j| {
-            if j < i {
-                lu.get(i, j)
-            } else {
-                u64::from(i == j)
-            }
-        });
-        let u = triangle(&|i, j| if j < i { 0 } else { lu.get(i, j) });
-        let corner = Revealed::of_dense(l.times(&u)).expect("a product of triangles");
+        let shape = (minor.factors.lu.rows(), minor.factors.lu.cols());
+        let corner = Revealed::wrap(minor.factors, shape);
         let last = Pivots {
             rows: minor.rows.into_iter().map(|row| row as usize).collect(),
             cols: minor.cols.into_iter().map(|col| col as usize).collect(),
@@ -58,8 +45,8 @@ impl Factors {
         }
         let rank = pivots.rank();
         let (row_places, col_places) = (
-            places(&pivots.rows, a.rows()),
-            places(&pivots.cols, a.cols()),
+            places(pivots.rows.iter().copied(), a.rows()),
+            places(pivots.cols.iter().copied(), a.cols()),
         );
         let within_minor = |lines: Sparse, places: &[u32]| {
             let place = |index: usize| (places[index] != NONE).then_some(places[index] as usize);
@@ -108,12 +95,6 @@ impl Factors {
             sum: LaneSum::new(self.field, lanes),
         })
     }
-}
-
-fn places(indices: &[usize], len: usize) -> Vec<u32> {
-    let mut places = vec![NONE; len];
-    (indices.iter().zip(0..)).for_each(|(&index, place)| places[index] = place);
-    places
 }
 
 impl Factorization for Factors {

@@ -1,8 +1,32 @@
 //! Elimination that keeps a sparse matrix sparse.
+//!
+//! It goes by rounds. Each takes a set of pivots whose minor T is triangular, and so needs no
+//! arithmetic of its own:
+//!
+//! ```text
+//!     A = [ T  B ]        S = E − C·T⁻¹·B
+//!         [ C  E ]
+//! ```
+//!
+//! T, B and C are kept as they stand, and the work goes on with the Schur complement S.
+//!
+//! 1. [`structural`] finds a large T from the pattern alone, in linear time. On a boundary matrix,
+//!    a band or a grid it holds all but a small part of the rank.
+//! 2. If S is large, and no fuller than A, it is built ([`explicit`]) and step 1 is repeated on it.
+//! 3. Otherwise S is not built. [`implicit`] gives any block of it, or its product with vectors, by
+//!    substitution in T, many columns to a pass. [`remainder`] samples blocks for the dense kernel
+//!    until random vectors show that nothing is left. So a vast S of low rank is cheap.
+//! 4. If the rank of S turns out high, rounds of low fill ([`markowitz`]) are tried in place of T,
+//!    and kept if they lead to a smaller S. Irregular meshes and networks need this.
+//!
+//! [`strategy`] makes these choices, [`factors`] serves the provers, and [`check`] tests the result.
+//! Random choices are seeded by the matrix, so the pivots are a function of it alone.
+//!
+//! Structural pivots and the sampling of a remainder of low rank are ideas of Bouillaguet and
+//! Delaplace's SpaSM.
 
 mod check;
-#[path = "../../kernel/combine.rs"]
-mod combine;
+mod explicit;
 mod factors;
 mod implicit;
 mod markowitz;
@@ -19,12 +43,21 @@ use self::strategy::{Strategy, Tuning};
 use crate::error::Error;
 use crate::field::{Field, Sampler};
 use crate::kernel::kt128;
-use crate::matrix::{Factorization, Sparse};
+use crate::matrix::{Dense, Factorization, Sparse};
+
+/// Sparse elimination takes about the time of this many rounds, its test included.
+const LEAST_ROUNDS: f64 = 16.0;
+
+/// Dense elimination spends about this many products' time on each entry just to move it.
+const PRODUCTS_PER_PASS: f64 = 100.0;
 
 /// Whether [`eliminate`] is the better choice for such a matrix than going dense at once.
 pub(crate) fn suits(field: Field, (rows, cols): (usize, usize), non_zeros: usize) -> bool {
-    let sparsity = if field.modulus() == 2 { 256 } else { 32 };
-    non_zeros as u128 * sparsity <= rows as u128 * cols as u128
+    let (area, side) = (rows as f64 * cols as f64, rows.min(cols) as f64);
+    let dense_products = area * (side / 3.0 + PRODUCTS_PER_PASS);
+    let sparse_products = LEAST_ROUNDS * Tuning::of(field).dense_speed * non_zeros as f64;
+    let sparse_bytes = strategy::COPIES * Sparse::<u64>::bytes(0, non_zeros);
+    sparse_products < dense_products && sparse_bytes < 2 * Dense::bytes(field, rows, cols)
 }
 
 /// Factors `a` in an order of pivots that depends on nothing else, and tests the result.

@@ -4,12 +4,13 @@
 //! account for, takes a sample of them and of the columns where those are non-zero, and eliminates
 //! that block. The work follows the rank and not the size.
 
+use super::implicit::job;
 use super::triangle::Triangle;
 use crate::elimination::dense::{self, Pluq};
 use crate::error::Error;
 use crate::field::{Field, Sampler};
-use crate::limits;
-use crate::matrix::Dense;
+use crate::matrix::{Dense, Sparse};
+use crate::{limits, progress};
 
 /// A non-singular minor, by rows and columns in pivot order, and its factors.
 pub(super) struct Minor {
@@ -18,63 +19,88 @@ pub(super) struct Minor {
     pub factors: Pluq,
 }
 
-/// A Schur complement, reached from either side.
+/// A Schur complement, reached from either side, and its elimination so far.
 pub(super) struct Remainder<'a> {
-    pub plain: Triangle<'a>,
-    pub transposed: Triangle<'a>,
+    plain: &'a Triangle<'a>,
+    transposed: Triangle<'a>,
+    pub minor: Minor,
+    /// Outside these, the minor leaves nothing.
+    rows: Vec<u32>,
+    cols: Vec<u32>,
+    least_sample: usize,
+    next_sample: usize,
 }
 
-impl Remainder<'_> {
-    /// A minor of the complement's rank, or `None` if that takes dense blocks past `most_rank`.
-    /// A row that is left escapes notice with a chance of at most 2^-130.
-    pub fn eliminate(
-        &self,
-        least_sample: usize,
-        most_rank: usize,
-        sampler: &mut Sampler,
-    ) -> Result<Option<Minor>, Error> {
-        let mut minor = Minor::empty(self.plain.field);
-        let (mut rows, mut cols) = (self.plain.free_rows.clone(), self.plain.free_cols.clone());
-        let mut size = least_sample;
-        while !rows.is_empty() && !cols.is_empty() {
-            rows = self.live(&minor, false, &rows, &cols, sampler)?;
-            let some_rows = sample(&rows, size, sampler);
-            let their_cols = self.live(&minor, true, &cols, &some_rows, sampler)?;
-            let some_cols = sample(
-                &their_cols,
-                size.min(some_rows.len() + least_sample),
-                sampler,
-            );
-            if some_rows.len() == rows.len() {
-                cols = their_cols;
+impl<'a> Remainder<'a> {
+    pub fn new(plain: &'a Triangle<'a>, transpose: &'a Sparse, least_sample: usize) -> Self {
+        Self {
+            plain,
+            transposed: plain.transposed(transpose),
+            minor: Minor::empty(plain.field),
+            rows: plain.free_rows.clone(),
+            cols: plain.free_cols.clone(),
+            least_sample,
+            next_sample: least_sample,
+        }
+    }
+
+    /// Grows the minor to the complement's rank and returns true, unless that takes a sample which
+    /// could bring it past `most_rank`. A row that is left is missed with a chance of 2^-130.
+    pub fn grow(&mut self, most_rank: usize, sampler: &mut Sampler) -> Result<bool, Error> {
+        while !self.rows.is_empty() && !self.cols.is_empty() {
+            let before = self.minor.rows.len();
+            let side = self.plain.free_rows.len().min(self.plain.free_cols.len());
+            if side.min(before + self.next_sample) > most_rank {
+                return Ok(false);
             }
-            let before = minor.rows.len();
-            if before + some_rows.len().min(some_cols.len()) > most_rank {
-                return Ok(None);
-            }
-            minor = self.extend(minor, &some_rows, &some_cols)?;
-            let gained = minor.rows.len() - before;
-            let whole = (some_rows.len(), some_cols.len()) == (rows.len(), cols.len());
-            if whole || gained == rows.len() {
+            let (rows, cols) = self.next_block(sampler)?;
+            let whole = (rows.len(), cols.len()) == (self.rows.len(), self.cols.len());
+            self.extend(rows, cols)?;
+            let gained = self.minor.rows.len() - before;
+            if whole || gained == self.rows.len().min(self.cols.len()) {
                 break;
             }
-            size = least_sample.max(3 * gained);
+            self.next_sample = self.least_sample.max(3 * gained);
         }
-        Ok(Some(minor))
+        Ok(true)
+    }
+
+    /// Rows and columns to eliminate next. Each of the columns is non-zero in one of the rows, so
+    /// the minor is sure to grow. A small complement is taken whole.
+    fn next_block(&mut self, sampler: &mut Sampler) -> Result<(Vec<u32>, Vec<u32>), Error> {
+        let size = self.next_sample;
+        if self.minor.rows.is_empty() && self.rows.len().max(self.cols.len()) <= 2 * size {
+            return Ok((self.rows.clone(), self.cols.clone()));
+        }
+        self.rows = self.live(false, &self.rows, &self.cols, sampler)?;
+        let rows = sample(&self.rows, size, sampler);
+        let their_cols = self.live(true, &self.cols, &rows, sampler)?;
+        let cols = sample(
+            &their_cols,
+            size.min(rows.len() + self.least_sample),
+            sampler,
+        );
+        if rows.len() == self.rows.len() {
+            self.cols = their_cols;
+        }
+        Ok((rows, cols))
     }
 
     /// Those of `rows` that are non-zero on `cols` once the minor is eliminated, by a product with
     /// random vectors. With `transpose`, rows and columns change roles.
     fn live(
         &self,
-        minor: &Minor,
         transpose: bool,
         rows: &[u32],
         cols: &[u32],
         sampler: &mut Sampler,
     ) -> Result<Vec<u32>, Error> {
+        if cols.is_empty() {
+            return Ok(Vec::new());
+        }
+        let minor = &self.minor;
         let (side, pivot_rows, pivot_cols) = match transpose {
-            false => (&self.plain, &minor.rows, &minor.cols),
+            false => (self.plain, &minor.rows, &minor.cols),
             true => (&self.transposed, &minor.cols, &minor.rows),
         };
         let mut taken = vec![false; side.a.cols()];
@@ -90,7 +116,8 @@ impl Remainder<'_> {
             minor.factors.solve_upper_transposed(&mut correction);
             minor.factors.solve_lower_transposed(&mut correction);
         } else {
-            minor.solve(&mut correction);
+            minor.factors.solve_lower(&mut correction);
+            minor.factors.solve_upper(&mut correction);
         }
         correction.negate();
         x.append(&correction);
@@ -112,15 +139,26 @@ impl Remainder<'_> {
     }
 
     /// Adds the pivots that lie in the block of `rows` and `cols`.
-    fn extend(&self, mut minor: Minor, rows: &[u32], cols: &[u32]) -> Result<Minor, Error> {
-        let (field, old) = (self.plain.field, minor.rows.len());
-        let mut corner = self.block(&[&minor.rows, rows].concat(), cols)?;
+    fn extend(&mut self, mut rows: Vec<u32>, mut cols: Vec<u32>) -> Result<(), Error> {
+        let field = self.plain.field;
+        if rows.is_empty() || cols.is_empty() {
+            return Ok(());
+        }
+        let mut minor = std::mem::replace(&mut self.minor, Minor::empty(field));
+        // Eliminating a small minor again costs less than the copies that a border takes.
+        if 2 * minor.rows.len() < rows.len().min(cols.len()) {
+            rows.splice(..0, minor.rows);
+            cols.splice(..0, minor.cols);
+            minor = Minor::empty(field);
+        }
+        let old = minor.rows.len();
+        let mut corner = self.block(&[&minor.rows[..], &rows].concat(), &cols)?;
         let mut borders = None;
         if old > 0 {
-            reserve(field, old + rows.len(), old + cols.len())?;
+            reserve(field, old + rows.len(), 2 * old + cols.len())?;
             let mut right = corner.gather_rows(0..old);
             corner = corner.gather_rows(old..old + rows.len());
-            let mut below = self.block(rows, &minor.cols)?.transposed();
+            let mut below = self.block(&rows, &minor.cols)?.transposed();
             minor.factors.solve_lower(&mut right);
             minor.factors.solve_upper_transposed(&mut below);
             below = below.transposed();
@@ -129,7 +167,7 @@ impl Remainder<'_> {
             right.negate();
             borders = Some((right, below));
         }
-        let corner = dense::eliminate(corner);
+        let corner = eliminate_block(corner)?;
         let gained = corner.rank;
         (minor.rows).extend(corner.rows[..gained].iter().map(|&at| rows[at]));
         (minor.cols).extend(corner.cols[..gained].iter().map(|&at| cols[at]));
@@ -137,24 +175,34 @@ impl Remainder<'_> {
             None => corner,
             Some((right, below)) => bordered(&minor.factors, &right, &below, &corner)?,
         };
-        Ok(minor)
+        self.minor = minor;
+        Ok(())
     }
 }
 
 impl Minor {
-    pub fn empty(field: Field) -> Self {
+    fn empty(field: Field) -> Self {
         Self {
             rows: Vec::new(),
             cols: Vec::new(),
             factors: dense::eliminate(Dense::zeros(field, 0, 0)),
         }
     }
+}
 
-    /// b ← M′⁻¹·b, where M′ is the leading block with as many rows as b.
-    pub fn solve(&self, b: &mut Dense) {
-        self.factors.solve_lower(b);
-        self.factors.solve_upper(b);
-    }
+fn eliminate_block(block: Dense) -> Result<Pluq, Error> {
+    let (rows, cols) = (block.rows(), block.cols());
+    limits::memory(dense::workspace(block.field(), rows, cols), || {
+        job(rows, cols)
+    })?;
+    let (long, short) = (rows.max(cols) as f64, rows.min(cols) as f64);
+    progress::begin(
+        "eliminating a dense part",
+        (short * short * (long / 2.0 - short / 6.0)) as u64,
+    );
+    let factors = dense::eliminate(block);
+    progress::begin("eliminating", 0);
+    Ok(factors)
 }
 
 /// The factors of `old`'s pivots followed by `corner`'s, given U's part `right` and L's `below`.
@@ -184,9 +232,7 @@ fn bordered(old: &Pluq, right: &Dense, below: &Dense, corner: &Pluq) -> Result<P
 }
 
 fn reserve(field: Field, rows: usize, cols: usize) -> Result<(), Error> {
-    limits::memory(Dense::bytes(field, rows, cols), || {
-        format!("a dense {rows} × {cols} part of the elimination")
-    })
+    limits::memory(Dense::bytes(field, rows, cols), || job(rows, cols))
 }
 
 /// `size` of `indices`, in their order, or all of them if they are not many more.

@@ -1,6 +1,6 @@
 //! The matrix that is left to eliminate, and the record of each round that led to it.
 
-use super::triangle::{NONE, Triangle};
+use super::triangle::{NONE, Triangle, places};
 use crate::matrix::{Pivots, Sparse};
 
 /// A matrix with no empty row or column, and the numbers that those have in the original.
@@ -21,77 +21,62 @@ pub(super) struct Round {
 }
 
 impl Active {
-    pub fn new(a: &Sparse) -> Self {
-        Self::compacted(a, |row| row as u32, |col| col as u32, (a.rows(), a.cols()))
-    }
-
-    /// What `triangle` leaves, given its Schur complement.
-    pub fn next(&self, triangle: &Triangle<'_>, complement: &Sparse) -> Self {
-        let row_name = |row| self.rows[triangle.free_rows[row] as usize];
-        Self::compacted(
-            complement,
-            row_name,
-            |col| self.cols[col],
-            self.original_shape,
-        )
-    }
-
-    fn compacted(
-        a: &Sparse,
-        row_name: impl Fn(usize) -> u32,
-        col_name: impl Fn(usize) -> u32,
-        original_shape: (usize, usize),
-    ) -> Self {
-        let rows = || (0..a.rows()).filter(|&row| !a.row(row).0.is_empty());
-        let mut places = vec![NONE; a.cols()];
-        (rows().flat_map(|row| a.row(row).0)).for_each(|&col| places[col as usize] = 0);
-        let mut cols = Vec::new();
-        for (col, place) in (places.iter_mut().enumerate()).filter(|(_, place)| **place != NONE) {
-            *place = cols.len() as u32;
-            cols.push(col_name(col));
-        }
+    pub fn new(mut a: Sparse) -> Self {
+        let original_shape = (a.rows(), a.cols());
+        let (rows, cols) = a.compact();
         Self {
-            a: a.select(rows(), cols.len(), |col| Some(places[col] as usize)),
-            rows: rows().map(row_name).collect(),
+            a,
+            rows,
             cols,
             original_shape,
         }
     }
 
-    pub fn record(&self, triangle: &Triangle<'_>) -> Round {
-        let (positions, field) = (&triangle.positions, triangle.field);
-        let mut pivot_at = vec![NONE; self.a.cols()];
-        (positions.iter().zip(0..)).for_each(|(pivot, t)| pivot_at[pivot.1 as usize] = t);
-        let place = |col: usize| (pivot_at[col] != NONE).then_some(pivot_at[col] as usize);
-        let columns = (self.a.select(0..self.a.rows(), positions.len(), place)).transposed();
+    /// What `triangle` leaves, given its Schur complement.
+    pub fn next(&self, triangle: &Triangle<'_>, complement: Sparse) -> Self {
+        let mut next = Self::new(complement);
+        for row in &mut next.rows {
+            *row = self.rows[triangle.free_rows[*row as usize] as usize];
+        }
+        (next.cols.iter_mut()).for_each(|col| *col = self.cols[*col as usize]);
+        next.original_shape = self.original_shape;
+        next
+    }
 
-        let mut rows = Sparse::new(self.original_shape.1);
-        let mut cols = Sparse::new(self.original_shape.0);
-        for (t, &(pivot_row, _)) in positions.iter().enumerate() {
+    pub fn record(&self, triangle: &Triangle<'_>) -> Round {
+        let (a, field, positions) = (&self.a, triangle.field, &triangle.positions);
+        let places = places(positions.iter().map(|pivot| pivot.1 as usize), a.cols());
+        let place = |col: usize| (places[col] != NONE).then_some(places[col] as usize);
+        let columns = a.select(0..a.rows(), positions.len(), place).transposed();
+
+        let mut round = Round {
+            pivots: Pivots::default(),
+            rows: Sparse::new(self.original_shape.1),
+            cols: Sparse::new(self.original_shape.0),
+        };
+        for (t, &(pivot_row, pivot_col)) in positions.iter().enumerate() {
+            round
+                .pivots
+                .rows
+                .push(self.rows[pivot_row as usize] as usize);
+            round
+                .pivots
+                .cols
+                .push(self.cols[pivot_col as usize] as usize);
+            round.pivots.diagonal.push(triangle.diagonal[t]);
             for (col, factor) in triangle.substitution(t) {
-                rows.push(self.cols[col] as usize, factor);
+                round.rows.push(self.cols[col] as usize, factor);
             }
             for (row, &value) in (columns.entries(t)).filter(|&(row, _)| row != pivot_row as usize)
             {
-                cols.push(
+                round.cols.push(
                     self.rows[row] as usize,
                     field.mul(value, triangle.scales[t]),
                 );
             }
-            rows.end_row();
-            cols.end_row();
+            round.rows.end_row();
+            round.cols.end_row();
         }
-        let pivots = Pivots {
-            rows: positions
-                .iter()
-                .map(|pivot| self.rows[pivot.0 as usize] as usize)
-                .collect(),
-            cols: positions
-                .iter()
-                .map(|pivot| self.cols[pivot.1 as usize] as usize)
-                .collect(),
-            diagonal: triangle.diagonal.clone(),
-        };
-        Round { pivots, rows, cols }
+        round
     }
 }

@@ -3,8 +3,8 @@
 use super::check::swept;
 use super::*;
 use crate::elimination::dense::schoolbook;
-use crate::matrix::Dense;
-use crate::testing::{edge_fields, planted};
+use crate::matrix::{Dense, Pivots};
+use crate::testing::{edge_fields, field, planted};
 
 const TUNINGS: [Tuning; 3] = [
     Tuning {
@@ -141,5 +141,186 @@ fn the_factors_agree_with_schoolbook_elimination() {
                 assert_factors(&a, &factors, &mut sampler);
             }
         }
+    }
+}
+
+/// Rows from lists of entries, in any order, with rows and columns shuffled.
+fn shuffled_lists(field: Field, cols: usize, lists: &[Vec<(usize, i64)>]) -> Sparse {
+    let mut sampler = Sampler::seeded(b"lists");
+    let (mut a, places) = (Sparse::new(cols), sampler.permutation(cols));
+    for row in sampler.permutation(lists.len()) {
+        let mut entries: Vec<_> = (lists[row].iter())
+            .map(|&(col, value)| (places[col], field.reduce_signed(value)))
+            .filter(|entry| entry.1 != 0)
+            .collect();
+        entries.sort_unstable();
+        entries
+            .into_iter()
+            .for_each(|(col, value)| a.push(col, value));
+        a.end_row();
+    }
+    a
+}
+
+/// Each vertex's degree on the diagonal, and −1 for each edge.
+fn laplacian(field: Field, vertices: usize, edges: impl Iterator<Item = (usize, usize)>) -> Sparse {
+    let mut lists = vec![Vec::new(); vertices];
+    for (u, v) in edges {
+        lists[u].push((v, -1));
+        lists[v].push((u, -1));
+    }
+    for (vertex, list) in lists.iter_mut().enumerate() {
+        list.push((vertex, list.len() as i64));
+    }
+    shuffled_lists(field, vertices, &lists)
+}
+
+/// From matchings of `size` edges in the complete graph to those of one edge fewer.
+fn matching_boundary(field: Field, vertices: usize, size: usize) -> Sparse {
+    let edges = (0..vertices).flat_map(|u| (0..u).map(move |v| 1u32 << u | 1 << v));
+    let (mut faces, mut smaller) = (vec![Vec::new()], Vec::new());
+    for _ in 0..size {
+        let extended = faces.iter().flat_map(|face: &Vec<u32>| {
+            let fits = |edge: &u32| face.iter().all(|other| other & edge == 0 && other < edge);
+            (edges
+                .clone()
+                .filter(fits)
+                .map(|edge| [face, &[edge][..]].concat()))
+            .collect::<Vec<_>>()
+        });
+        let extended = extended.collect();
+        smaller = std::mem::replace(&mut faces, extended);
+    }
+    let boundary = |face: &Vec<u32>| {
+        let without = |k: usize| smaller.binary_search(&[&face[..k], &face[k + 1..]].concat());
+        (0..size)
+            .map(|k| (without(k).unwrap(), 1 - 2 * (k as i64 % 2)))
+            .collect()
+    };
+    let lists: Vec<_> = faces.iter().map(boundary).collect();
+    shuffled_lists(field, smaller.len(), &lists)
+}
+
+/// The rank, the number of sparse rounds, and the size of the dense corner.
+fn outline(field: Field, a: &Sparse, tuning: Tuning) -> (usize, usize, usize) {
+    let mut sampler = Sampler::seeded(b"outline");
+    let (rounds, minor) = Strategy { field, tuning }
+        .eliminate(a, &mut sampler)
+        .unwrap();
+    let (count, corner) = (rounds.len(), minor.rows.len());
+    let factors = Factors::new(field, a.clone(), rounds, minor);
+    factors.check(&mut sampler).unwrap();
+    (factors.pivots().rank(), count, corner)
+}
+
+#[test]
+fn a_boundary_matrix_shows_its_torsion_and_leaves_a_small_corner() {
+    // The homology of this complex has 3-torsion of rank 8.
+    for (p, expected) in [(2, 875), (3, 867), (42_013, 875), (u64::MAX - 58, 875)] {
+        let a = matching_boundary(field(p), 9, 4);
+        for a in [a.transposed(), a] {
+            let tuning = Tuning {
+                least_sample: 4,
+                ..Tuning::of(field(p))
+            };
+            let (rank, _, corner) = outline(field(p), &a, tuning);
+            assert!(rank == expected && corner < 30, "p = {p}: {rank}, {corner}");
+        }
+    }
+}
+
+#[test]
+fn a_shuffled_band_or_grid_leaves_a_corner_of_about_its_width() {
+    let field = field(42_013);
+    for (width, length) in [(1, 5000), (7, 700), (70, 70)] {
+        let vertices = width * length;
+        let along = (width..vertices).map(|v| (v - width, v));
+        let across = (0..vertices).filter(|v| v % width > 0).map(|v| (v - 1, v));
+        let a = laplacian(field, vertices, along.chain(across));
+        let (rank, rounds, corner) = outline(field, &a, Tuning::of(field));
+        assert_eq!((rank, rounds), (vertices - 1, 1));
+        assert!(corner <= 2 * width, "{corner} for a width of {width}");
+    }
+}
+
+#[test]
+fn a_mesh_with_no_large_triangle_is_shrunk_by_markowitz_rounds() {
+    let (field, mut sampler) = (field(131_071), Sampler::seeded(b"mesh"));
+    // Each new vertex splits a random face in three.
+    let (mut faces, mut edges) = (vec![[0, 1, 2]], vec![(0, 1), (1, 2), (0, 2)]);
+    for vertex in 3..3000 {
+        let [u, v, w] = faces.swap_remove(sampler.below(faces.len() as u64) as usize);
+        faces.extend([[u, v, vertex], [v, w, vertex], [u, w, vertex]]);
+        edges.extend([u, v, w].map(|end| (end, vertex)));
+    }
+    let a = laplacian(field, 3000, edges.into_iter());
+    let [(_, _, at_once), (rank, rounds, shrunk)] = [1e9, 10.0].map(|dense_speed| {
+        outline(
+            field,
+            &a,
+            Tuning {
+                least_sample: 16,
+                dense_speed,
+            },
+        )
+    });
+    assert!(
+        rank == 2999 && rounds > 2 && 10 * shrunk < at_once,
+        "{rounds}, {shrunk}, {at_once}"
+    );
+}
+
+#[test]
+fn the_pivots_do_not_depend_on_the_threads() {
+    let field = field(251);
+    let a = Sparse::from_dense(&scattered(
+        field,
+        (400, 400),
+        12,
+        &mut Sampler::seeded(b"threads"),
+    ));
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| eliminate(field, a.clone()).unwrap().pivots().clone())
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
+fn factors_of_a_matrix_that_differs_in_one_entry_fail_the_check() {
+    let mut sampler = Sampler::seeded(b"faults");
+    for field in edge_fields() {
+        for (shape, rank) in [((5, 5), 5), ((6, 5), 3)] {
+            let (a, _) = planted(field, shape, rank, &mut sampler);
+            let mut factors = eliminate_with(field, Sparse::from_dense(&a), TUNINGS[1]).unwrap();
+            // Outside the minor, an entry is held to it by the rank alone.
+            for (row, col) in (0..shape.0).flat_map(|row| (0..5).map(move |col| (row, col))) {
+                let mut other = a.clone();
+                other.set(row, col, field.add(a.get(row, col), 1));
+                factors.a = Sparse::from_dense(&other);
+                let Pivots { rows, cols, .. } = factors.pivots();
+                let wrong = rows.contains(&row) && cols.contains(&col)
+                    || schoolbook::eliminate(&other).rank != rank;
+                let failed = matches!(factors.check(&mut sampler), Err(Error::Fault(_)));
+                assert_eq!(failed, wrong, "({row}, {col}) of {a:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wrong_diagonal_fails_the_check() {
+    let field = field(251);
+    let (a, _) = planted(field, (6, 6), 6, &mut Sampler::seeded(b"diagonal"));
+    for t in 0..6 {
+        let mut factors = eliminate_with(field, Sparse::from_dense(&a), TUNINGS[2]).unwrap();
+        factors.pivots.diagonal[t] = field.neg(factors.pivots.diagonal[t]);
+        assert!(matches!(
+            factors.check(&mut Sampler::seeded(b"")),
+            Err(Error::Fault(_))
+        ));
     }
 }

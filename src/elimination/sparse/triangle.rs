@@ -1,4 +1,4 @@
-//! A triangular set of pivots, and the Schur complement that it leaves, as a sparse matrix.
+//! A triangular set of pivots.
 
 use crate::field::Field;
 use crate::matrix::Sparse;
@@ -48,6 +48,20 @@ impl<'a> Triangle<'a> {
         }
     }
 
+    /// The same pivots in `transpose`, the transpose of the matrix.
+    pub fn transposed(&self, transpose: &'a Sparse) -> Self {
+        let reversed = |values: &[u64]| values.iter().rev().copied().collect();
+        Self {
+            field: self.field,
+            a: transpose,
+            positions: transposed(&self.positions),
+            diagonal: reversed(&self.diagonal),
+            scales: reversed(&self.scales),
+            free_rows: self.free_cols.clone(),
+            free_cols: self.free_rows.clone(),
+        }
+    }
+
     /// The terms by which the unknown of pivot `t` follows from those before it and the free ones.
     pub fn substitution(&self, t: usize) -> impl Iterator<Item = (usize, u64)> {
         let (row, pivot) = self.positions[t];
@@ -73,91 +87,18 @@ impl<'a> Triangle<'a> {
         needed.reverse();
         needed
     }
+}
 
-    /// S, unless it has over `most_entries` or takes over `most_work` products. Its columns keep
-    /// their numbers, so those of the pivots are empty.
-    pub fn sparse_complement(&self, most_entries: usize, most_work: usize) -> Option<Sparse> {
-        let mut merger = Merger {
-            field: self.field,
-            solved: Sparse::new(self.a.cols()),
-            solved_at: vec![NONE; self.a.cols()],
-            sums: vec![0; self.a.cols()],
-            touched: vec![false; self.a.cols()],
-            support: Vec::new(),
-            work: 0,
-        };
-        // The pivots that are not needed are never looked up.
-        for t in self.needed_by(&self.free_rows) {
-            merger.add(self.substitution(t));
-            merger.solved_at[self.positions[t].1 as usize] = merger.solved.rows() as u32;
-            merger.drain_into(None);
-            if merger.work > most_work || merger.solved.non_zeros() > most_entries {
-                return None;
-            }
-        }
-        let mut complement = Sparse::new(self.a.cols());
-        for &row in &self.free_rows {
-            merger.add((self.a.entries(row as usize)).map(|(col, &value)| (col, value)));
-            merger.drain_into(Some(&mut complement));
-            if merger.work > most_work || complement.non_zeros() > most_entries {
-                return None;
-            }
-        }
-        Some(complement)
-    }
+/// For each index below `len`, its place among `indices`, or [`NONE`].
+pub(super) fn places(indices: impl Iterator<Item = usize>, len: usize) -> Vec<u32> {
+    let mut places = vec![NONE; len];
+    (indices.zip(0..)).for_each(|(index, place)| places[index] = place);
+    places
 }
 
 /// The indices below `len` that are not `taken`.
-pub(super) fn others(len: usize, taken: impl Iterator<Item = u32>) -> Vec<u32> {
+fn others(len: usize, taken: impl Iterator<Item = u32>) -> Vec<u32> {
     let mut free = vec![true; len];
     taken.for_each(|index| free[index as usize] = false);
     (0..len as u32).filter(|&at| free[at as usize]).collect()
-}
-
-/// Rewrites rows in terms of the free columns alone.
-struct Merger {
-    field: Field,
-    /// Rows of −T⁻¹·B, and which belongs to each pivot's column.
-    solved: Sparse,
-    solved_at: Vec<u32>,
-    sums: Vec<u64>,
-    touched: Vec<bool>,
-    support: Vec<u32>,
-    work: usize,
-}
-
-impl Merger {
-    fn add(&mut self, terms: impl Iterator<Item = (usize, u64)>) {
-        let field = self.field;
-        let mut add = |col: usize, value| {
-            if !std::mem::replace(&mut self.touched[col], true) {
-                self.support.push(col as u32);
-            }
-            self.sums[col] = field.add(self.sums[col], value);
-        };
-        for (col, factor) in terms {
-            match self.solved_at[col] {
-                NONE => add(col, factor),
-                at => {
-                    self.work += self.solved.row(at as usize).0.len();
-                    (self.solved.entries(at as usize))
-                        .for_each(|(col, &value)| add(col, field.mul(factor, value)));
-                }
-            }
-        }
-    }
-
-    /// Ends a row of `matrix`, or else of the solved ones.
-    fn drain_into(&mut self, matrix: Option<&mut Sparse>) {
-        let matrix = matrix.unwrap_or(&mut self.solved);
-        self.support.sort_unstable();
-        for col in self.support.drain(..).map(|col| col as usize) {
-            self.touched[col] = false;
-            match std::mem::take(&mut self.sums[col]) {
-                0 => {}
-                sum => matrix.push(col, sum),
-            }
-        }
-        matrix.end_row();
-    }
 }
