@@ -143,6 +143,9 @@ impl<'a> Input<'a> {
 
     /// The error for a read that failed.
     pub fn failure(&self, cause: &io::Error) -> Error {
+        if cause.kind() == ErrorKind::OutOfMemory {
+            return Error::Limit(cause.to_string());
+        }
         let Some(layer) = self
             .layers
             .first()

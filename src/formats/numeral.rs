@@ -215,6 +215,20 @@ impl Numeral {
         }
     }
 
+    /// Whether `token` is written as a number, though perhaps one past the limits.
+    pub fn is_well_formed(token: &[u8]) -> bool {
+        !matches!(Self::parse(token), Err(Flaw::Malformed))
+    }
+
+    /// The value, if it is a machine integer and was not written as a fraction.
+    #[inline]
+    pub fn small(&self) -> Option<i64> {
+        match self {
+            Self::Exact(number) => number.small().ok(),
+            _ => None,
+        }
+    }
+
     pub fn is_integer(&self) -> bool {
         match self {
             Self::Decimal { exponent, .. } => *exponent >= 0,
@@ -346,7 +360,7 @@ impl Reducer {
     /// A number that equals `numeral` in the domain: over a prime field, a small integer.
     #[inline]
     pub fn reduce(&mut self, numeral: Numeral, name: &str, place: Place) -> Result<Number, Error> {
-        let Some(field) = self.field else {
+        let (Some(field), None) = (self.field, numeral.small()) else {
             return Ok(numeral.exact());
         };
         let p = field.modulus();

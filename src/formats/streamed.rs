@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 
 use crate::error::Error;
-use crate::field::Number;
-use crate::matrix::{Blocks, Heading, RowBuilder, Rows, Source, Sparse, block_rows, room_for};
+use crate::field::{Domain, Number};
+use crate::matrix::{
+    Blocks, Dense, Heading, RowBuilder, Rows, Source, Sparse, block_rows, room_for,
+};
 
 /// Reads the rows of a file, from the top.
 pub(super) trait RowReader: Send {
@@ -12,39 +14,85 @@ pub(super) trait RowReader: Send {
     fn read_row(&mut self, row: &mut Vec<Number>) -> Result<bool, Error>;
 }
 
+/// The matrix of a stated `shape`. `reader` is told how many rows of what length to read, and these
+/// are the columns if the file goes `by_columns`.
+pub(super) fn lines<'a, R: RowReader + 'a>(
+    name: String,
+    domain: Domain,
+    (rows, cols): (usize, usize),
+    by_columns: bool,
+    reader: impl FnOnce(usize, usize) -> R,
+) -> Result<Source<'a>, Error> {
+    // With one row or column at most, the two orders are the same.
+    let by_columns = by_columns && rows.min(cols) > 1;
+    let (count, len) = if by_columns {
+        (cols, rows)
+    } else {
+        (rows, cols)
+    };
+    let heading = Heading {
+        name: name.clone(),
+        domain,
+        rows: Some(count),
+        cols: len,
+    };
+    let blocks = Box::new(Streamed::new(&heading, reader(count, len)));
+    let lines = Source { heading, blocks };
+    if !by_columns {
+        return Ok(lines);
+    }
+    let columns = lines.load()?.0;
+    room_for(columns.bytes() + 16 * rows as u128, &name)?;
+    Ok(Source::holding(
+        name,
+        Cow::Owned(columns.transposed().compacted()),
+    ))
+}
+
+/// The matrix of a file with no size line. Its first block is read at once, so that a file which is
+/// something else is refused before its width is taken for a matrix's.
+pub(super) fn primed<'a>(
+    heading: Heading,
+    reader: impl RowReader + 'a,
+) -> Result<Source<'a>, Error> {
+    let mut blocks = Box::new(Streamed::new(&heading, reader));
+    blocks.first = blocks.next_block()?;
+    Ok(Source { heading, blocks })
+}
+
 struct Streamed<R> {
     reader: R,
+    first: Option<Rows>,
     row: Vec<Number>,
     builder: RowBuilder,
     step: usize,
     ended: bool,
 }
 
-/// The matrix whose rows `reader` gives, after the `first` if that has been read and is not empty.
-pub(super) fn source<'a>(
-    heading: Heading,
-    first: Vec<Number>,
-    reader: impl RowReader + 'a,
-) -> Source<'a> {
-    let row_bytes = match heading.domain.field() {
-        Some(field) => crate::matrix::Dense::bytes(field, 1, heading.cols),
-        None => Sparse::<Number>::bytes(1, heading.cols),
-    };
-    let blocks = Box::new(Streamed {
-        reader,
-        row: first,
-        builder: RowBuilder::new(&heading.name, heading.domain, heading.cols),
-        step: block_rows(row_bytes),
-        ended: false,
-    });
-    Source { heading, blocks }
+impl<R> Streamed<R> {
+    fn new(heading: &Heading, reader: R) -> Self {
+        let row_bytes = match heading.domain.field() {
+            Some(field) => Dense::bytes(field, 1, heading.cols),
+            None => Sparse::<Number>::bytes(1, heading.cols),
+        };
+        Self {
+            reader,
+            first: None,
+            row: Vec::new(),
+            builder: RowBuilder::new(&heading.name, heading.domain, heading.cols),
+            step: block_rows(row_bytes),
+            ended: false,
+        }
+    }
 }
 
 impl<R: RowReader> Blocks for Streamed<R> {
     fn next_block(&mut self) -> Result<Option<Rows>, Error> {
+        if let Some(first) = self.first.take() {
+            return Ok(Some(first));
+        }
         for _ in 0..self.step {
-            self.ended =
-                self.ended || self.row.is_empty() && !self.reader.read_row(&mut self.row)?;
+            self.ended = self.ended || !self.reader.read_row(&mut self.row)?;
             if self.ended {
                 break;
             }
@@ -53,15 +101,4 @@ impl<R: RowReader> Blocks for Streamed<R> {
         let block = self.builder.take();
         Ok((block.shape().0 > 0).then_some(block))
     }
-}
-
-/// The matrix whose columns are the rows of `columns`.
-pub(super) fn transposed(columns: Source<'_>) -> Result<Source<'static>, Error> {
-    let name = columns.heading.name.clone();
-    let held = columns.load()?.0;
-    room_for(held.bytes() + 16 * held.shape().1 as u128, &name)?;
-    Ok(Source::holding(
-        name,
-        Cow::Owned(held.transposed().compacted()),
-    ))
 }

@@ -9,6 +9,7 @@ use dashu_ratio::RBig;
 
 use super::binary::{bin, npy};
 use super::notes::quoted;
+use super::text::may_pass_for_labels;
 use crate::error::Error;
 use crate::field::Number;
 use crate::matrix::{Residues, Rows, Source};
@@ -165,6 +166,10 @@ impl<'a> Output<'a> {
             )));
         }
         self.put(|out| {
+            // A first row or column 0, 1, 2, … would pass for labels, but no label has a sign.
+            if may_pass_for_labels(matrix) {
+                out.write_all(b"+")?;
+            }
             for row in 0..rows {
                 let mut next = 0;
                 let comma = |col| if col == 0 { "" } else { "," };

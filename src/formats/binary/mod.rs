@@ -9,7 +9,7 @@ use super::{Body, Element, Format, Input, ReadOptions};
 use crate::error::{Error, Place};
 use crate::field::{Domain, Number};
 use crate::limits;
-use crate::matrix::{Heading, Source, room_for};
+use crate::matrix::{Source, room_for};
 
 const FFLAS_MAGIC: &[u8] = b"FFBinFmt\n";
 
@@ -108,7 +108,9 @@ struct Array<'a> {
     element: Element,
     big_endian: bool,
     by_columns: bool,
-    /// The rows read, or the columns.
+    /// How many rows or columns the file lists, and their length.
+    lines: (usize, usize),
+    /// How many of them have been read.
     done: usize,
     chunk: Vec<u8>,
     seen_fraction: bool,
@@ -129,6 +131,7 @@ impl<'a> Array<'a> {
             element,
             big_endian: false,
             by_columns: false,
+            lines: (0, 0),
             done: 0,
             chunk: vec![0; CHUNK_ENTRIES * element.width()],
             seen_fraction: false,
@@ -136,35 +139,31 @@ impl<'a> Array<'a> {
         })
     }
 
-    /// The pair, swapped if the file goes by columns.
-    fn oriented(&self, (a, b): (usize, usize)) -> (usize, usize) {
-        if self.by_columns { (b, a) } else { (a, b) }
+    fn read(mut self, domain: Domain) -> Result<Source<'a>, Error> {
+        streamed::lines(
+            self.bytes.input.name.clone(),
+            domain,
+            self.shape,
+            self.by_columns,
+            |count, len| {
+                (self.domain, self.lines) = (domain, (count, len));
+                self
+            },
+        )
     }
 
-    fn read(mut self, domain: Domain) -> Result<Source<'a>, Error> {
-        self.domain = domain;
-        self.by_columns &= self.shape.0.min(self.shape.1) > 1;
-        let (by_columns, (rows, cols)) = (self.by_columns, self.oriented(self.shape));
-        let (name, rows) = (self.bytes.input.name.clone(), Some(rows));
-        let lines = streamed::source(
-            Heading {
-                name,
-                domain,
-                rows,
-                cols,
-            },
-            Vec::new(),
-            self,
-        );
-        if by_columns {
-            streamed::transposed(lines)
+    /// The row and the column of the entry `at` in the line being read.
+    fn position(&self, at: usize) -> (usize, usize) {
+        let ((rows, cols), offset) = (self.shape, self.done * self.lines.1 + at);
+        if self.by_columns {
+            (offset % rows, offset / rows)
         } else {
-            Ok(lines)
+            (offset / cols, offset % cols)
         }
     }
 
     fn error(&self, at: usize, cause: String) -> Error {
-        let (row, col) = self.oriented((self.done, at));
+        let (row, col) = self.position(at);
         self.bytes.input.error(Place::Entry { row, col }, cause)
     }
 
@@ -182,7 +181,7 @@ impl<'a> Array<'a> {
             return Err(self.error(at, "the modulus 2 divides its denominator".into()));
         }
         self.seen_fraction = true;
-        let ((row, col), value) = (self.oriented((self.done, at)), line[at].to_string());
+        let ((row, col), value) = (self.position(at), line[at].to_string());
         self.bytes.input.notes.add(format!(
             "entry ({row}, {col}) is not an integer; a binary float is read as its exact value, here {}",
             super::notes::quoted(value.as_bytes())
@@ -193,7 +192,7 @@ impl<'a> Array<'a> {
 
 impl RowReader for Array<'_> {
     fn read_row(&mut self, line: &mut Vec<Number>) -> Result<bool, Error> {
-        let (count, len) = self.oriented(self.shape);
+        let (count, len) = self.lines;
         if self.done == count {
             return self.bytes.end(self.shape).map(|()| false);
         }

@@ -1,6 +1,12 @@
 //! Files as people save them, each with the matrix that it holds or the reason to refuse it.
 
+mod binary;
+mod hostile;
+mod lists;
+mod numbers;
 mod sparse_text;
+mod tables;
+mod written;
 
 use super::*;
 use crate::matrix::Matrix;

@@ -101,3 +101,52 @@ fn sms_is_read_in_its_dialects() {
     file("1 1 M\n0 0 5\n").refused("counts from 1");
     file("1 1 M\n2 1 5\n0 0 0\n").refused("outside");
 }
+
+#[test]
+fn triples_are_read_when_named() {
+    file("% c\n2 3 2\n1 3 5\n2 1 6\n")
+        .format("triples")
+        .is("0 0 5; 6 0 0");
+    let triangle = file("2 2 2\n2 1 5\n2 2 6\n");
+    triangle
+        .clone()
+        .format("triples")
+        .is_noted("0 0; 5 6", "--format triples-symmetric");
+    triangle.format("triples-symmetric").is("0 5; 5 6");
+    file("2 2 2\n2 1 5\n1 2 5\n")
+        .format("triples-symmetric")
+        .refused("listed twice");
+    file("2 2 2\n2 1 5\n")
+        .format("triples")
+        .refused("cut short");
+    file("0 2 5\n1 0 6\n")
+        .format("bare-triples-0")
+        .is("0 0 5; 6 0 0");
+    file("1.0e+00 2.0e+00 5\n")
+        .format("bare-triples-1")
+        .is("0 5");
+}
+
+#[test]
+fn the_letter_s_makes_rows_of_columns_from_0() {
+    file("#c\n2 3 S \n2 2 7 0 -1\n0\n").is("-1 0 7; 0 0 0");
+    file("2 3 S\n1 2 7\n").refused("cut short");
+    file("1 3 S\n1 3 7\n").refused("outside");
+    file("1 3 S\n2 1 7 1 7\n").refused("listed twice");
+    file("1 3 S\n0\n0\n").refused("nothing after");
+}
+
+#[test]
+fn octave_comments_say_what_the_numbers_are() {
+    let saved = |rest: &str| {
+        file(format!(
+            "# Created by Octave\n# name: a\n# type: {rest}\n\n"
+        ))
+    };
+    saved("matrix\n# rows: 2\n# columns: 3\n 1 1 3\n 2 1 6").is("1 1 3; 2 1 6");
+    saved("sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 2\n1 1 3\n2 1 6").is("3 0; 6 0");
+    saved("int32 matrix\n# ndims: 2\n 2 2\n  1\n  2\n  3\n  4").is("1 3; 2 4");
+    saved("diagonal matrix\n# rows: 2\n# columns: 2\n1\n1")
+        .refused("`diagonal matrix` is not read");
+    saved("scalar\n5\n\n# name: b\n# type: scalar\n6").refused("too long");
+}

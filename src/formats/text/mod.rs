@@ -1,36 +1,47 @@
 //! Text formats.
 
+mod detect;
+mod lists;
 mod market;
 mod modulus;
 mod octave;
 mod preamble;
 mod scanner;
 mod sized;
+mod table;
 mod triples;
 
 use preamble::Preamble;
 use scanner::Scanner;
+pub(super) use table::may_pass_for_labels;
 
-use super::{Body, Format, Input, foreign};
+use super::{Body, Format, Input};
 use crate::error::{Error, Place};
 
-pub(super) fn open(input: Input<'_>, format: Option<Format>) -> Result<Body<'_>, Error> {
+pub(super) fn open(input: Input<'_>, chosen: Option<Format>) -> Result<Body<'_>, Error> {
     let mut text = Scanner::new(input);
     let preamble = Preamble::read(&mut text)?;
-    if let Some(cause) = foreign::text(text.ahead(1024)) {
-        return Err(text.error_at(Place::Whole, cause));
+    if preamble.banner.is_none() && preamble.value("type").is_none() && text.at_end()? {
+        return Err(text.error_at(Place::Whole, "the file is empty, or holds only comments"));
     }
-    let default = if preamble.banner.is_some() {
-        Format::MatrixMarket
-    } else {
-        Format::Sms
+    let format = match chosen {
+        Some(format) => format,
+        None => detect::format(&mut text, &preamble)?,
     };
-    let (format, stated) = (format.unwrap_or(default), preamble.stated);
+    let stated = preamble.stated;
     match format {
         Format::MatrixMarket => market::open(text, &preamble),
         Format::Octave => octave::open(text, &preamble),
+        Format::Sms
+        | Format::Triples
+        | Format::TriplesSymmetric
+        | Format::BareTriples0
+        | Format::BareTriples1 => triples::open(text, format, stated),
         Format::SparseRows => triples::open_sparse_rows(text, stated),
         Format::Dense | Format::DenseByColumns => sized::open(text, format, stated),
-        _ => triples::open(text, format, stated),
+        Format::Lists | Format::Sage | Format::Magma | Format::Maple => {
+            lists::open(text, chosen, stated)
+        }
+        _ => table::open(text, chosen, &preamble),
     }
 }

@@ -7,8 +7,12 @@ use crate::field::Number;
 use crate::formats::Input;
 use crate::formats::notes::quoted;
 use crate::formats::numeral::{MAX_INTEGER_DIGITS, Numeral, Reducer, Watch};
+use crate::matrix::room_for;
 
-const BUFFER_BYTES: usize = 128 << 10;
+/// So much of a text is looked at to tell its format.
+pub(super) const HEAD_BYTES: usize = 64 << 10;
+
+const BUFFER_BYTES: usize = 2 * HEAD_BYTES;
 
 /// No token is held past this, which is enough to tell that it is too long.
 pub(super) const MAX_TOKEN_BYTES: usize = MAX_INTEGER_DIGITS + 8;
@@ -46,7 +50,16 @@ pub(super) struct Scanner<'a> {
     offset: u64,
     line_start: u64,
     line: u64,
+    /// The offset from which the text is kept, to be read again.
+    kept: Option<u64>,
     watch: Watch,
+}
+
+/// A point to come back to.
+pub(super) struct Mark {
+    offset: u64,
+    line_start: u64,
+    line: u64,
 }
 
 impl<'a> Scanner<'a> {
@@ -61,6 +74,7 @@ impl<'a> Scanner<'a> {
             offset: 0,
             line_start: 0,
             line: 1,
+            kept: None,
         }
     }
 
@@ -86,10 +100,18 @@ impl<'a> Scanner<'a> {
         if self.outcome.is_some() {
             return;
         }
-        self.buffer.copy_within(self.at..self.end, 0);
-        self.offset += self.at as u64;
-        (self.at, self.end) = (0, self.end - self.at);
-        self.buffer.resize(self.buffer.len().max(2 * len), 0);
+        let passed = self
+            .kept
+            .map_or(self.at, |kept| (kept - self.offset) as usize);
+        self.buffer.copy_within(passed..self.end, 0);
+        self.offset += passed as u64;
+        (self.at, self.end) = (self.at - passed, self.end - passed);
+        let size = self.buffer.len().max(2 * (self.at + len));
+        if let Err(limit) = room_for(size as u128, self.name()) {
+            self.outcome = Some(Err(io::Error::new(io::ErrorKind::OutOfMemory, limit)));
+            return;
+        }
+        self.buffer.resize(size, 0);
         // A full buffer, however the input is cut up, so that nothing depends on how.
         while self.end < self.buffer.len() && self.outcome.is_none() {
             match self.input.read(&mut self.buffer[self.end..]) {
@@ -98,6 +120,28 @@ impl<'a> Scanner<'a> {
                 Err(cause) => self.outcome = Some(Err(cause)),
             }
         }
+    }
+
+    /// The next [`HEAD_BYTES`], or all that is left.
+    pub fn head(&mut self) -> &[u8] {
+        let ahead = self.ahead(HEAD_BYTES);
+        &ahead[..ahead.len().min(HEAD_BYTES)]
+    }
+
+    /// Keeps the text from here on in memory, until [`Self::rewind`].
+    pub fn mark(&mut self) -> Mark {
+        let offset = self.offset + self.at as u64;
+        self.kept = Some(offset);
+        Mark {
+            offset,
+            line_start: self.line_start,
+            line: self.line,
+        }
+    }
+
+    pub fn rewind(&mut self, mark: Mark) {
+        self.at = (mark.offset - self.offset) as usize;
+        (self.line_start, self.line, self.kept) = (mark.line_start, mark.line, None);
     }
 
     #[inline]

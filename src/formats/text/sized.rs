@@ -7,7 +7,7 @@ use crate::field::{Domain, Number};
 use crate::formats::numeral::Reducer;
 use crate::formats::streamed::{self, RowReader};
 use crate::formats::{Body, Format};
-use crate::matrix::{Heading, push_within_memory};
+use crate::matrix::push_within_memory;
 
 /// The entries of a dense matrix, as its header describes them.
 pub(super) struct Listing {
@@ -34,31 +34,22 @@ pub(super) fn open(
 }
 
 impl Listing {
-    pub fn body(mut self, text: Scanner<'_>, stated: Option<Domain>) -> Body<'_> {
+    pub fn body(self, text: Scanner<'_>, stated: Option<Domain>) -> Body<'_> {
         Body::new(self.format, stated, move |domain| {
-            self.by_columns &= self.shape.0.min(self.shape.1) > 1;
-            let (by_columns, (m, n)) = (self.by_columns, self.shape);
-            let (count, len) = if by_columns { (n, m) } else { (m, n) };
-            let heading = Heading {
-                name: text.name().into(),
+            streamed::lines(
+                text.name().into(),
                 domain,
-                rows: Some(count),
-                cols: len,
-            };
-            let reader = Reader {
-                text,
-                reducer: Reducer::new(domain),
-                listing: self,
-                count,
-                len,
-                done: 0,
-            };
-            let lines = streamed::source(heading, Vec::new(), reader);
-            if by_columns {
-                streamed::transposed(lines)
-            } else {
-                Ok(lines)
-            }
+                self.shape,
+                self.by_columns,
+                |count, len| Reader {
+                    text,
+                    reducer: Reducer::new(domain),
+                    listing: self,
+                    count,
+                    len,
+                    done: 0,
+                },
+            )
         })
     }
 }

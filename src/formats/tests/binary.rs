@@ -1,0 +1,229 @@
+//! matrix.bin, .npy, raw entries and gzip.
+
+use std::io::Write;
+
+use super::{Case, file};
+use crate::formats::Element;
+
+pub(super) fn bin(width: u32, [rows, cols, modulus]: [u64; 3], entries: &[i64]) -> Vec<u8> {
+    let mut bytes = [&b"CERTMAT\0\x01\0\0\0"[..], &width.to_le_bytes()].concat();
+    bytes.extend(
+        [rows, cols, modulus, 0, 0, 0]
+            .into_iter()
+            .flat_map(u64::to_le_bytes),
+    );
+    bytes.extend(
+        entries
+            .iter()
+            .flat_map(|entry| entry.to_le_bytes().into_iter().take(width as usize)),
+    );
+    bytes
+}
+
+pub(super) fn npy(descr: &str, fortran: &str, shape: &str, entries: &[u8]) -> Case {
+    let header =
+        format!("{{\"shape\": {shape}, 'fortran_order':{fortran}, 'descr': '{descr}'}} \n");
+    file(
+        [
+            b"\x93NUMPY\x02\0",
+            &(header.len() as u32).to_le_bytes()[..],
+            header.as_bytes(),
+            entries,
+        ]
+        .concat(),
+    )
+}
+
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn matrix_bin_is_read_at_any_width() {
+    for width in [1, 2, 4, 8] {
+        file(bin(width, [2, 2, 0], &[-128, 127, 0, -1])).is("-128 127; 0 -1");
+        file(bin(width, [1, 2, 0], &[-1, 9])).modulo(7).is("6 2");
+        for p in [2, 251, 131_071, u64::MAX - 58] {
+            // Wider than a chunk, and not a whole number of words.
+            let mut entries: Vec<i64> = (0..2 * 4161)
+                .map(|at: u64| ((at * at / 3 % 251) % p) as i64)
+                .collect();
+            let matrix = file(bin(width, [2, 4161, p], &entries)).load().unwrap().0;
+            assert!(
+                (0..)
+                    .zip(&entries)
+                    .all(|(at, &x)| matrix.get(at / 4161, at % 4161) == Some(x.into()))
+            );
+            if p.ilog2() < 8 * width {
+                entries[4161 + 4100] = p as i64;
+                file(bin(width, [2, 4161, p], &entries))
+                    .refused("entry (1, 4100) … not below the modulus");
+            }
+        }
+    }
+    file(bin(4, [0, 3, 7], &[])).is("0 × 3 mod 7");
+    file(bin(4, [3, 0, 7], &[])).is("3 × 0 mod 7");
+}
+
+#[test]
+fn a_faulty_matrix_bin_is_refused() {
+    for modulus in [0, 7] {
+        let good = bin(2, [1, 2, modulus], &[1, 2]);
+        (8..good.len()).for_each(|len| file(&good[..len]).refused("cut short"));
+        file([&good[..], &[0]].concat()).refused("byte 68: too long");
+        for (at, byte, cause) in [
+            (8, 2, "version 2"),
+            (12, 3, "width is 3"),
+            (32, 9, "9 is not a prime"),
+            (32, 1, "1 is not a prime"),
+            (63, 1, "reserved"),
+        ] {
+            let mut bytes = good.clone();
+            bytes[at] = byte;
+            file(bytes).refused(cause);
+        }
+    }
+    file("1,2").format("bin").refused("does not start as");
+}
+
+#[test]
+fn npy_has_every_type_in_both_byte_orders() {
+    let x87 = [0xc000_u128 << 64 | 3 << 62, 0xdead << 80].map(u128::to_le_bytes);
+    let cases: [(&str, &[u8], &str); 13] = [
+        ("b1", &[1, 0], "1 0"),
+        ("i1", &[255, 1], "-1 1"),
+        ("u1", &[255, 1], "255 1"),
+        ("i2", &[254, 255, 0, 1], "-2 256"),
+        ("u2", &[254, 255, 0, 1], "65534 256"),
+        ("i4", &[-2, 256].map(i32::to_le_bytes).concat(), "-2 256"),
+        (
+            "u4",
+            &[u32::MAX, 256].map(u32::to_le_bytes).concat(),
+            "4294967295 256",
+        ),
+        (
+            "i8",
+            &[i64::MIN, 1].map(i64::to_le_bytes).concat(),
+            "-9223372036854775808 1",
+        ),
+        (
+            "u8",
+            &[u64::MAX, 1].map(u64::to_le_bytes).concat(),
+            "18446744073709551615 1",
+        ),
+        ("f2", &[0, 0xc2, 1, 0], "-3 1/16777216"),
+        (
+            "f4",
+            &[-0.0, 0.1].map(f32::to_le_bytes).concat(),
+            "0 13421773/134217728",
+        ),
+        (
+            "f8",
+            &[2f64.powi(63), -0.75].map(f64::to_le_bytes).concat(),
+            "9223372036854775808 -3/4",
+        ),
+        ("f16", &x87.concat(), "-3 0"),
+    ];
+    for (code, bytes, expected) in cases {
+        let notes = npy(&format!("<{code}"), "False", "(1, 2)", bytes).notes_of(expected);
+        assert_eq!(
+            notes.contains("not an integer"),
+            expected.contains('/'),
+            "{code}"
+        );
+        let swapped: Vec<u8> = bytes
+            .chunks(bytes.len() / 2)
+            .flat_map(|entry| entry.iter().rev().copied())
+            .collect();
+        npy(&format!(">{code}"), "False", "(1,2,)", &swapped).notes_of(expected);
+    }
+    let mut quadruple = npy(
+        "<f16",
+        "False",
+        "(1, 1)",
+        &(0x4000_8000_u128 << 96).to_le_bytes(),
+    );
+    quadruple.refused("--element float80 … --element float128");
+    quadruple.options.element = Some(Element::Float128);
+    quadruple.is("3");
+}
+
+#[test]
+fn npy_keeps_its_order_and_refuses_what_is_no_matrix() {
+    npy("|u1", "False", "(2, 3)", &[1, 2, 3, 4, 5, 6]).is("1 2 3; 4 5 6");
+    npy("|u1", "True", "(2, 3)", &[1, 4, 2, 5, 3, 6]).is("1 2 3; 4 5 6");
+    npy("|u1", "True", "(0, 3)", &[]).is("0 × 3");
+    let floats = |x: f32| {
+        npy(
+            "<f4",
+            "True",
+            "(2, 2)",
+            &[1., x, 1., 1.].map(f32::to_le_bytes).concat(),
+        )
+    };
+    floats(f32::NAN).refused("entry (1, 0): NaN");
+    floats(0.5).modulo(2).refused("entry (1, 0) … denominator");
+    npy("|u1", "False", "(2,)", &[1, 2]).refused("1-dimensional");
+    npy("|u1", "False", "(1, 2)", &[1]).refused("cut short");
+    npy("|u1", "False", "(1, 1)", &[1, 2]).refused("too long");
+    npy("|u1", "Maybe", "(1, 1)", &[1]).refused("malformed");
+    npy("|b1", "False", "(1, 1)", &[2]).refused("bool");
+    npy("|O", "False", "(1, 1)", &[]).refused("pickle");
+    npy("<c16", "False", "(1, 1)", &[]).refused("complex");
+    npy("=i4", "False", "(1, 1)", &[0; 4]).refused("byte order");
+}
+
+#[test]
+fn raw_entries_need_their_shape_and_type() {
+    // These start as gzip does, and are not.
+    let mut raw = file([0x1f, 0x8b, 1, 0]).format("raw");
+    raw.refused("needs --rows, --cols and --element");
+    (raw.options.rows, raw.options.cols, raw.options.element) =
+        (Some(2), Some(1), Some(Element::Uint16));
+    raw.is("35615; 1");
+    raw.bytes = gzip(&raw.bytes);
+    raw.is("35615; 1");
+    let mut fflas = file(
+        [
+            &b"FFBinFmt\n"[..],
+            &[1, 1].map(u64::to_le_bytes).concat(),
+            &(-3f64).to_le_bytes(),
+        ]
+        .concat(),
+    );
+    fflas.refused("--element float64");
+    fflas.options.element = Some(Element::Float64);
+    fflas.is("-3");
+}
+
+#[test]
+fn gzip_is_checked_to_its_end() {
+    for plain in [
+        b"5,6\n7,8\n".to_vec(),
+        b"2 2 M\n1 1 5\n1 2 6\n2 1 7\n2 2 8\n0 0 0".to_vec(),
+        bin(1, [2, 2, 0], &[5, 6, 7, 8]),
+    ] {
+        let mut packed = [gzip(&plain[..3]), gzip(&plain[3..])].concat();
+        file(&packed).is("5 6; 7 8");
+        file(&packed[..packed.len() - 1]).refused("cut short … gzip");
+        let checksum = packed.len() - 8;
+        packed[checksum] ^= 1;
+        file(&packed).refused("gzip stream is damaged");
+    }
+    let long = gzip("5,6\n".repeat(100_000).as_bytes());
+    file(&long[..long.len() - 1]).refused("cut short … gzip");
+}
+
+#[test]
+fn other_files_are_called_by_their_names() {
+    let mut tar = vec![0; 512];
+    tar[257..262].copy_from_slice(b"ustar");
+    file(gzip(&tar)).refused("tar archive");
+    file(b"PK\x03\x04").refused(".npz");
+    file([7, 0, 0, 0, 9, 0, 0, 0]).refused("--format raw");
+    file("version https://git-lfs.github.com/spec/v1\n").refused("Git LFS");
+    file("Title   KEY\n 3 1 1 1\nRUA    2 2 2 0\n(16I5) (16I5) (5E16.8)\n 1 2 3\n")
+        .refused("Harwell-Boeing");
+}
