@@ -31,7 +31,7 @@ Block = dict[int, Vector]  # A vector that is left out is zero.
 Checks = list[Callable[..., None]]  # Each is called with the reduced matrices.
 
 MAX_HEIGHT = 2**29
-MAX_DETERMINANT_BITS = 2**21  # Python's gcd and decimal output take quadratic time.
+MAX_DETERMINANT_BITS = 2**20  # Python's gcd and decimal output take quadratic time.
 
 
 class RejectedError(Exception):
@@ -205,8 +205,8 @@ def parse_bin(data: bytes) -> Matrix:
 
 
 def parse_sms(data: bytes) -> Matrix:
-    lines = ((at, b" ".join(x.split())) for at, x in enumerate(data.splitlines(), 1))
-    first = next((line for _, line in lines if line[:1] not in b"#"), b"")
+    lines = enumerate((b" ".join(line.split()) for line in data.splitlines()), 1)
+    first = next((line for _, line in lines if line and line[:1] != b"#"), b"")
     header = re.fullmatch(rb"(\d{1,20}) (\d{1,20}) [MR]", first)
     if not header:
         raise ValueError("neither matrix.bin nor SMS text; use `certify convert`")
@@ -324,20 +324,19 @@ class Reader:
         return values
 
     def integer(self) -> int:
-        start, head = self.at, 0
+        head = 0
         for shift in range(0, 35, 7):
             byte = self.unsigned(1)
             head |= (byte & 0x7F) << shift
             if byte < 0x80:
                 break
         require(byte < 0x80, "number")
-        x = self.unsigned(head // 2) * (-1 if head % 2 else 1)
-        require(self.data[start : self.at] == encode_integer(x), "number")
-        return x
+        return self.unsigned(head // 2) * (-1 if head % 2 else 1)
 
     def number(self) -> Fraction:
-        a, b = self.integer(), self.integer()
-        require(b > 0, "number")
+        start, a, b = self.at, self.integer(), self.integer()
+        canonical = encode_integer(a) + encode_integer(b)
+        require(b > 0 and self.data[start : self.at] == canonical, "number")
         if max(a.bit_length(), b.bit_length()) > MAX_DETERMINANT_BITS:
             raise CannotCheckError(f"a determinant of over {MAX_DETERMINANT_BITS} bits")
         value = Fraction(a, b)
@@ -376,8 +375,8 @@ class Statement:
         self.digests: list[bytes] = []
         for _ in range(count):
             self.shapes.append((reader.unsigned(8), reader.unsigned(8)))
-            require(max(self.shapes[-1]) <= 2**26, "dimension")
             self.digests.append(reader.take(32))
+            require(max(self.shapes[-1]) <= 2**26, "dimension")
         (m, n), last = self.shapes[0], self.shapes[-1][1]
         others = {"product": [(n, last), (m, last)], "triangular": [(m, n)]}
         require(self.shapes[1:] == others.get(self.kind, []), "shape")
@@ -386,7 +385,7 @@ class Statement:
 
     def read_value(self, reader: Reader, m: int, n: int) -> None:
         self.det: Number = 0
-        self.r = n
+        self.r = n  # The number of pivots of `ldup` and of a non-zero `det`.
         self.rows: list[int] = []
         self.columns: list[int] = []
         if self.kind == "det":
@@ -460,6 +459,7 @@ class Channel:
         return list(self.expand(self.merlin.challenge(label), range(count)).values())
 
     def combine(self, weights: Iterable[int], vectors: Iterable[Vector]) -> Vector:
+        """The weighted sum of the vectors, lane by lane."""
         weights = list(weights)
         lanes = zip(*vectors)
         return [sum(map(mul, weights, lane)) % self.p for lane in lanes] or self.zero
@@ -480,6 +480,8 @@ class Channel:
 
 
 def transposed(checks: Checks) -> Checks:
+    """The same checks, made on the transposes of the matrices."""
+
     def check(*matrices: Reduced) -> None:
         for inner in checks:
             inner(*(a.transpose() for a in matrices))
@@ -507,6 +509,7 @@ def determinant(p: int, det: int, rows: Indices, cols: Indices, d: Indices) -> C
 
 
 def kernel(c: Channel, n: int) -> Checks:
+    """The vector is checked as a block of one lane."""
     v = {j: [x] for j, x in enumerate(c.send("kernel", n, c.p))}
 
     def check(a: Reduced) -> None:
