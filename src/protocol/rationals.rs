@@ -37,11 +37,21 @@ pub fn receive(channel: &mut VerifierChannel) -> Result<[Field; 4], Rejection> {
     Ok(primes(channel.draw("primes")))
 }
 
+#[cfg(test)]
+thread_local! {
+    /// Tests draw from a pool of small primes, to see an unlucky draw.
+    pub static POOL_START: std::cell::Cell<u64> = const { std::cell::Cell::new(LEAST_CANDIDATE) };
+}
+
 fn primes(challenge: Challenge) -> [Field; 4] {
+    #[cfg(test)]
+    let least = POOL_START.get();
+    #[cfg(not(test))]
+    let least = LEAST_CANDIDATE;
     let mut sampler = challenge.sampler();
     std::array::from_fn(|_| {
         loop {
-            if let Some(field) = Field::new(LEAST_CANDIDATE + sampler.below(LEAST_CANDIDATE)) {
+            if let Some(field) = Field::new(least + sampler.below(least)) {
                 return field;
             }
         }
@@ -88,4 +98,54 @@ fn row_bits(entries: &[Number], len: usize) -> usize {
         }
     }
     numerator + lcm.bit_len() + beyond + (usize::BITS - len.leading_zeros()) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use dashu_ratio::RBig;
+
+    use super::*;
+    use crate::testing::fraction;
+    use crate::transcript::ProverChannel;
+
+    #[test]
+    fn the_primes_lie_between_2_to_the_61_and_2_to_the_62() {
+        let drawn = (0..8).flat_map(|nonce| prove(&mut ProverChannel::open(Vec::new()), nonce));
+        let tops: Vec<u64> = drawn.map(|field| field.modulus() >> 60).collect();
+        assert!(
+            tops.iter().all(|top| [2, 3].contains(top)) && tops.contains(&2) && tops.contains(&3)
+        );
+    }
+
+    #[test]
+    fn a_row_counts_its_largest_numerator_its_lcm_and_its_length() {
+        assert_eq!(
+            row_bits(&[fraction(-9, 4), fraction(5, 6), 2.into()], 100),
+            4 + 4 + 7
+        );
+        assert_eq!(row_bits(&[], 0), 1);
+    }
+
+    #[test]
+    fn a_long_lcm_is_bounded_from_above() {
+        let long = Number::from_ratio(RBig::from_parts(1.into(), UBig::ONE << EXACT_LCM_BITS));
+        let row = [long, fraction(1, 2), fraction(1, 5), fraction(1, 7)];
+        assert_eq!(row_bits(&row, 4), 1 + (EXACT_LCM_BITS + 1) + 3 + 3 + 3);
+    }
+
+    #[test]
+    fn the_height_counts_the_claim_and_stops_at_2_to_the_29() {
+        let height = Height(AtomicU64::new((1 << 29) - 9));
+        let mut rows = Sparse::new(1);
+        rows.push(0, 2.into());
+        rows.end_row();
+        height.add_rows(&rows);
+        assert!(
+            height
+                .admit(Some(&Claim::Determinant(fraction(5, 3))))
+                .is_ok()
+        );
+        let refused = height.admit(Some(&Claim::Determinant(fraction(5, 4))));
+        assert!(matches!(refused, Err(Error::Limit(_))));
+    }
 }

@@ -1,6 +1,8 @@
 //! The verifier: one pass over each matrix, for its digest and its products together.
 
 mod products;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 
