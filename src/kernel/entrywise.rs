@@ -1,5 +1,7 @@
 //! Sums, multiples and transposes.
 
+use bytemuck::Pod;
+
 use super::simd::vectorized;
 use super::{Kernel, Sign, Storage, View, ViewMut};
 
@@ -18,30 +20,30 @@ impl Kernel {
         assert_eq!((out.rows(), out.cols()), (b.rows(), b.cols()));
         let p = self.field.modulus();
         self.share_rows(out, &|first, out| {
-            vectorized!(self, |_simd| for row in 0..out.rows() {
-                if let Some(a) = a {
-                    out.row::<u32>(row).copy_from_slice(a.row(first + row));
+            let band = first..first + out.rows();
+            let (a, b) = (
+                a.map(|a| a.part(band.clone(), ..)),
+                b.part(band.clone(), ..),
+            );
+            // A sum is a difference with p − y.
+            macro_rules! by_cell {
+                ($cell:ty, $y:ident => $subtrahend:expr) => {
+                    vectorized!(self, |_simd| combine(out, a, b, |x: $cell, $y: $cell| {
+                        let y = $subtrahend;
+                        x.wrapping_sub(y)
+                            .wrapping_add(if x < y { p as $cell } else { 0 })
+                    }))
+                };
+            }
+            match (b.storage(), sign) {
+                (Storage::Bits, _) => {
+                    vectorized!(self, |_simd| combine(out, a, b, |x: u64, y| x ^ y))
                 }
-                macro_rules! add {
-                    ($cell:ty) => {
-                        for (x, &y) in out.row::<$cell>(row).iter_mut().zip(b.row(first + row)) {
-                            let y: $cell = if sign == Sign::Plus {
-                                p as $cell - y
-                            } else {
-                                y
-                            };
-                            *x =
-                                x.wrapping_sub(y)
-                                    .wrapping_add(if *x < y { p as $cell } else { 0 });
-                        }
-                    };
-                }
-                match b.storage() {
-                    Storage::Bits => xor(out.row(row), b.row(first + row)),
-                    Storage::Halves => add!(u32),
-                    Storage::Words => add!(u64),
-                }
-            })
+                (Storage::Halves, Sign::Plus) => by_cell!(u32, y => p as u32 - y),
+                (Storage::Halves, Sign::Minus) => by_cell!(u32, y => y),
+                (Storage::Words, Sign::Plus) => by_cell!(u64, y => p - y),
+                (Storage::Words, Sign::Minus) => by_cell!(u64, y => y),
+            }
         });
     }
 
@@ -67,6 +69,20 @@ impl Kernel {
     }
 }
 
+/// out = operation(a, b), cell by cell, where a missing `a` is `out` itself.
+#[inline(always)]
+fn combine<T: Pod>(out: &mut ViewMut, a: Option<View>, b: View, operation: impl Fn(T, T) -> T) {
+    for (row, b) in b.each_row::<T>().enumerate() {
+        let cells = out.row::<T>(row).iter_mut().zip(b);
+        match a {
+            Some(a) => cells
+                .zip(a.row(row))
+                .for_each(|((out, &y), &x)| *out = operation(x, y)),
+            None => cells.for_each(|(out, &y)| *out = operation(*out, y)),
+        }
+    }
+}
+
 #[inline(always)]
 pub(crate) fn xor(out: &mut [u64], words: &[u64]) {
     out.iter_mut().zip(words).for_each(|(x, y)| *x ^= y);
@@ -82,7 +98,7 @@ pub(crate) fn transpose(out: &mut ViewMut, from: View) {
     }
 }
 
-fn transpose_cells<T: bytemuck::Pod>(out: &mut ViewMut, from: View) {
+fn transpose_cells<T: Pod>(out: &mut ViewMut, from: View) {
     const BAND: usize = 16;
     for first in (0..from.rows()).step_by(BAND) {
         let band = first..from.rows().min(first + BAND);

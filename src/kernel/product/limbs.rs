@@ -16,13 +16,18 @@
 //!
 //! If no term in a plane's product exceeds T, then ⌊(2^31 − 1)/T⌋ terms fit in a signed 32-bit sum.
 //! That is the *depth*. Each prime takes the fewest planes that give a depth of 64.
+//!
+//! AVX-512 multiplies bytes at twice the rate, an unsigned one by a signed one. There, the only
+//! plane for p < 2^8 is of bytes, and so is the last of the three for 2^16 < p < 2^19. Left entries
+//! are then taken in 0..p, the top limb is their top 8 bits, and the low limb is unsigned.
 
 use super::Sign;
 use crate::field::Field;
+use crate::kernel::Kernel;
 
 const LEAST_DEPTH: usize = 64;
 /// More would gain little, and push the packed blocks out of the cache.
-const MOST_DEPTH: usize = 512;
+const MOST_DEPTH: usize = 1024;
 
 /// One cut of a number into limbs.
 #[derive(Clone, Copy, Debug)]
@@ -98,29 +103,56 @@ pub(super) struct Scheme {
     pub inner: Option<Cut>,
     /// The terms that a 32-bit sum holds: a multiple of 32.
     pub depth: usize,
+    /// Whether the last plane is of bytes.
+    pub bytes: bool,
 }
 
 impl Scheme {
-    pub fn of(field: Field) -> Self {
+    pub fn of(kernel: Kernel) -> Self {
+        match (kernel.backend.multiplies_bytes(), kernel.field.bits()) {
+            (true, ..=8) => Self::with_bytes(1, 0),
+            (true, bits @ 17..=19) => Self::with_bytes(3, bits - 8),
+            _ => Self::of_shorts(kernel.field),
+        }
+    }
+
+    fn with_bytes(points: usize, shift: u32) -> Self {
+        let largest = (1 << shift) - 1 + u64::from(u8::MAX);
+        Self {
+            outer: Cut {
+                points,
+                shift,
+                largest,
+            },
+            inner: None,
+            depth: depth(largest * largest),
+            bytes: true,
+        }
+    }
+
+    fn of_shorts(field: Field) -> Self {
         let (bound, nested) = (field.modulus() / 2, field.bits() > 32);
         let with_points = |&points: &usize| {
             let outer = Cut::new(points, bound);
             let inner = nested.then(|| Cut::new(3, outer.largest));
             let left = inner.unwrap_or(outer).largest;
             let right = if points == 2 { bound } else { left };
-            let terms =
-                (left.max(right) <= i16::MAX as u64).then(|| i32::MAX as u64 / (left * right))?;
-            let depth = (terms as usize).min(MOST_DEPTH) / 32 * 32;
+            let depth = (left.max(right) <= i16::MAX as u64).then(|| depth(left * right))?;
             (depth >= LEAST_DEPTH).then_some(Self {
                 outer,
                 inner,
                 depth,
+                bytes: false,
             })
         };
         let choices: &[usize] = if nested { &[3, 5] } else { &[1, 2, 3, 5] };
         let scheme = choices.iter().find_map(with_points);
         scheme.expect("Toom's cut serves the largest primes")
     }
+}
+
+fn depth(largest_term: u64) -> usize {
+    ((i32::MAX as u64 / largest_term) as usize).min(MOST_DEPTH) / 32 * 32
 }
 
 /// The signed low limb of `x`, and the rest.

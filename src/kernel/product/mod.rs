@@ -3,7 +3,7 @@
 //! | Method | Serves | Sums are held in |
 //! | --- | --- | --- |
 //! | [`strassen`] | large products, which it cuts into seven | the field |
-//! | [`packed`] | odd p, cut into the 16-bit [`planes`] | 32 bits, for 64 to 512 terms |
+//! | [`packed`] | odd p, cut into the 16-bit [`planes`] | 32 bits, for 64 to 1024 terms |
 //! | [`direct`] | p < 2^32, with few rows or columns | 52 bits, or two such from p > 2^23 |
 //! | [`scalar`] | p > 2^32, with few rows or columns | 192 bits |
 //! | [`bits`] | p = 2, by tables of sums of four rows | |
@@ -18,11 +18,11 @@ mod scalar;
 mod strassen;
 #[cfg(test)]
 mod tests;
+mod tile;
 
 use std::ops::{Neg, Range};
 
 use super::{Kernel, Storage, View, ViewMut, pages, transpose};
-use limbs::Scheme;
 pub(crate) use scalar::WideSum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,7 +218,7 @@ impl Kernel {
                 }
             }
             Storage::Bits => bits::add_product(self, out, left.view, right),
-            _ => packed::add_product(self, Scheme::of(self.field), out, sign, left.view, right),
+            _ => packed::add_product(self, out, sign, left.view, right),
         }
     }
 }

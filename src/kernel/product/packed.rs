@@ -1,50 +1,86 @@
-//! The main product: blocks of both factors are packed as 16-bit planes, which are multiplied a
-//! tile at a time in registers.
+//! The main product: blocks of both factors are packed as planes, which are multiplied a tile at a
+//! time in registers.
+//!
+//! A plane of bytes is laid out as one of 16-bit numbers, but with each second 32 terms folded into
+//! the high bytes of the 32 before.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use bytemuck::{Zeroable, cast};
 
 use super::limbs::Scheme;
 use super::planes::{OfHalves, OfWords, Planes, Run};
+use super::tile::{LeftStep, RightStep, TILE_COLS, TILE_ROWS, Tile, multiply_tile};
 use super::{Sign, even_steps, steps};
 use crate::kernel::simd::{Line, Simd, prefetch, vectorized};
 use crate::kernel::{Kernel, View, ViewMut, pages};
-
-pub(super) const TILE_ROWS: usize = 8;
-pub(super) const TILE_COLS: usize = 32;
-
-/// The 32-bit sums of one plane's product.
-pub(super) type Tile = [[Line; 2]; TILE_ROWS];
-
-/// 32 consecutive numbers of each row of a tile.
-type LeftStep = [Line; TILE_ROWS];
-
-/// Two consecutive numbers of each column of a tile.
-type RightStep = [Line; 2];
 
 thread_local! {
     /// Kept between products, since fresh pages cost more than a small product does.
     static PACKED: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
 }
 
-pub(super) fn add_product(
-    kernel: Kernel,
-    scheme: Scheme,
-    out: &mut ViewMut,
-    sign: Sign,
-    left: View,
-    right: View,
-) {
-    let by_blocks = match (scheme.inner, scheme.outer.points) {
-        (None, 1) => by_blocks::<OfHalves<1>>,
-        (None, 2) => by_blocks::<OfHalves<2>>,
-        (None, 3) => by_blocks::<OfHalves<3>>,
-        (None, _) => by_blocks::<OfHalves<5>>,
-        (Some(_), 3) => by_blocks::<OfWords<3>>,
-        (Some(_), _) => by_blocks::<OfWords<5>>,
+pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, sign: Sign, left: View, right: View) {
+    let scheme = Scheme::of(kernel);
+    let by_blocks = match (scheme.inner, scheme.outer.points, scheme.bytes) {
+        (None, 1, true) => by_blocks::<OfHalves<1, true>>,
+        (None, _, true) => by_blocks::<OfHalves<3, true>>,
+        (None, 1, _) => by_blocks::<OfHalves<1, false>>,
+        (None, 2, _) => by_blocks::<OfHalves<2, false>>,
+        (None, 3, _) => by_blocks::<OfHalves<3, false>>,
+        (None, ..) => by_blocks::<OfHalves<5, false>>,
+        (Some(_), 3, _) => by_blocks::<OfWords<3>>,
+        (Some(_), ..) => by_blocks::<OfWords<5>>,
     };
     by_blocks(kernel, scheme, out, sign, left, right);
+}
+
+/// Where the planes lie among the steps of one tile of a factor.
+#[derive(Clone, Copy)]
+struct Layout<const PER_RUN: usize> {
+    /// The steps of a plane of 16-bit numbers.
+    len: usize,
+    /// The steps of all the planes.
+    total: usize,
+}
+
+type LeftLayout = Layout<1>;
+type RightLayout = Layout<16>;
+
+impl<const PER_RUN: usize> Layout<PER_RUN> {
+    #[inline(always)]
+    fn new<P: Planes>(depth: usize) -> Self {
+        let len = depth.div_ceil(32 / PER_RUN);
+        let folded = len / (2 * PER_RUN) * PER_RUN + PER_RUN.min(len % (2 * PER_RUN));
+        let total = (P::COUNT - 1) * len + if P::BYTES { folded } else { len };
+        Self { len, total }
+    }
+
+    #[inline(always)]
+    fn plane(self, plane: usize) -> Range<usize> {
+        plane * self.len..self.total.min((plane + 1) * self.len)
+    }
+
+    /// The place of a plane's step, and whether it goes into the high bytes there.
+    #[inline(always)]
+    fn place<P: Planes>(self, plane: usize, step: usize) -> (usize, bool) {
+        let (start, run) = (plane * self.len, step / PER_RUN);
+        if P::BYTES && plane == P::COUNT - 1 {
+            (start + run / 2 * PER_RUN + step % PER_RUN, run % 2 == 1)
+        } else {
+            (start + step, false)
+        }
+    }
+}
+
+#[inline(always)]
+fn put<S: Simd>(simd: S, line: &mut Line, high: bool, vector: S::Vector) {
+    *line = cast(if high {
+        simd.xor(cast(*line), simd.raise_bytes(vector))
+    } else {
+        vector
+    });
 }
 
 fn by_blocks<P: Planes>(
@@ -59,16 +95,18 @@ fn by_blocks<P: Planes>(
     PACKED.with_borrow_mut(|words| {
         for inner in even_steps(right.rows(), scheme.depth, 32) {
             let (left, right) = (left.part(.., inner.clone()), right.part(inner.clone(), ..));
-            let bytes = 2 * P::COUNT * inner.len().next_multiple_of(32);
-            let most_rows = kernel.cutoffs.left_block / bytes;
+            // A row or a column takes this many lines at most.
+            let lines = LeftLayout::new::<P>(inner.len()).total;
+            let most_rows = kernel.cutoffs.left_block / (64 * lines);
             // A block that few tiles read is better kept in the first cache.
-            let most_cols = (kernel.cutoffs.right_block / bytes).min(4 * out.rows());
+            let most_cols = (kernel.cutoffs.right_block / (64 * lines)).min(4 * out.rows());
+            let most_cols = (most_cols / TILE_COLS).max(1) * TILE_COLS;
             for rows in even_steps(out.rows(), most_rows, TILE_ROWS) {
-                let left_lines = rows.len().next_multiple_of(TILE_ROWS) * bytes / 64;
-                let right_lines = most_cols.next_multiple_of(TILE_COLS).max(TILE_COLS) * bytes / 64;
-                let lines = aligned(words, TILE_ROWS * 2 * P::COUNT + left_lines + right_lines);
-                let (tiles, lines) = lines.split_at_mut(TILE_ROWS * 2 * P::COUNT);
-                let (lefts, rights) = lines.split_at_mut(left_lines);
+                let tile_lines = P::COUNT * size_of::<Tile>() / 64;
+                let left_lines = rows.len().next_multiple_of(TILE_ROWS) * lines;
+                let all = aligned(words, tile_lines + left_lines + most_cols * lines);
+                let (tiles, factors) = all.split_at_mut(tile_lines);
+                let (lefts, rights) = factors.split_at_mut(left_lines);
                 let tiles = tiles.as_chunks_mut().0.as_chunks_mut().0;
                 let (lefts, rights) = (lefts.as_chunks_mut().0, rights.as_chunks_mut().0);
 
@@ -93,40 +131,40 @@ fn aligned(words: &mut Vec<u64>, len: usize) -> &mut [Line] {
     bytemuck::pod_align_to_mut(words).1
 }
 
-/// Lays `left` out by tile, then plane, then step.
 #[inline(always)]
 fn pack_left<P: Planes>(simd: impl Simd, planes: P, left: View, packed: &mut [LeftStep]) {
-    let len = left.cols().div_ceil(32);
+    let layout = LeftLayout::new::<P>(left.cols());
     // Rows past the last keep what the buffer held: their sums are never read.
     for row in 0..left.rows() {
-        prefetch(left.row::<P::Entry>((row + 2).min(left.rows() - 1)));
-        let tile = &mut packed[row / TILE_ROWS * P::COUNT * len..][..P::COUNT * len];
-        for (step, entries) in left.row(row).chunks(32).enumerate() {
+        let tile = &mut packed[row / TILE_ROWS * layout.total..][..layout.total];
+        let ahead = left.row::<P::Entry>((row + 2).min(left.rows() - 1));
+        for (step, (entries, ahead)) in left.row(row).chunks(32).zip(ahead.chunks(32)).enumerate() {
+            prefetch(ahead);
             planes.split::<false>(
                 simd,
                 entries,
                 #[inline(always)]
                 |plane, run| {
-                    tile[plane * len + step][row % TILE_ROWS] = cast(run);
+                    let (place, high) = layout.place::<P>(plane, step);
+                    put(simd, &mut tile[place][row % TILE_ROWS], high, cast(run));
                 },
             );
         }
     }
 }
 
-/// Lays `right` out by tile, then plane, then step.
 #[inline(always)]
 fn pack_right<P: Planes>(simd: impl Simd, planes: P, right: View, packed: &mut [RightStep]) {
-    let len = right.rows().div_ceil(2);
+    let layout = RightLayout::new::<P>(right.rows());
     let mut evens: [Run; 15] = Zeroable::zeroed();
-    for step in 0..len {
+    for step in 0..layout.len {
         for ahead in (2 * step + 8..right.rows()).take(2) {
             prefetch(right.row::<P::Entry>(ahead));
         }
         let even = right.row(2 * step);
         // Past the last row the left factor is padded with zeros, so any row will do.
         let odd = right.row((2 * step + 1).min(right.rows() - 1));
-        let tiles = packed.chunks_exact_mut(P::COUNT * len);
+        let tiles = packed.chunks_exact_mut(layout.total);
         for ((even, odd), tile) in even.chunks(TILE_COLS).zip(odd.chunks(TILE_COLS)).zip(tiles) {
             planes.split::<true>(
                 simd,
@@ -139,7 +177,10 @@ fn pack_right<P: Planes>(simd: impl Simd, planes: P, right: View, packed: &mut [
                 odd,
                 #[inline(always)]
                 |plane, run| {
-                    tile[plane * len + step] = cast(simd.interleave(cast(evens[plane]), cast(run)));
+                    let (place, high) = layout.place::<P>(plane, step);
+                    let [west, east] = simd.interleave(cast(evens[plane]), cast(run));
+                    put(simd, &mut tile[place][0], high, west);
+                    put(simd, &mut tile[place][1], high, east);
                 },
             );
         }
@@ -155,65 +196,19 @@ fn by_tiles<P: Planes>(
     rights: &[RightStep],
     tiles: &mut [Tile],
 ) {
-    let (left_len, right_len) = (depth.div_ceil(32), depth.div_ceil(2));
-    for (rows, lefts) in steps(out.rows(), TILE_ROWS).zip(lefts.chunks(P::COUNT * left_len)) {
-        for (cols, rights) in steps(out.cols(), TILE_COLS).zip(rights.chunks(P::COUNT * right_len))
-        {
+    let layouts = (LeftLayout::new::<P>(depth), RightLayout::new::<P>(depth));
+    for (rows, lefts) in steps(out.rows(), TILE_ROWS).zip(lefts.chunks(layouts.0.total)) {
+        for (cols, rights) in steps(out.cols(), TILE_COLS).zip(rights.chunks(layouts.1.total)) {
             let mut out = out.part(rows.clone(), cols);
             out.view().each_row::<P::Entry>().for_each(prefetch);
             for (plane, tile) in tiles.iter_mut().enumerate() {
-                let left = &lefts[plane * left_len..][..left_len];
-                multiply_tile(
-                    kernel,
-                    tile,
-                    left,
-                    &rights[plane * right_len..][..right_len],
+                let (left, right) = (
+                    &lefts[layouts.0.plane(plane)],
+                    &rights[layouts.1.plane(plane)],
                 );
+                multiply_tile(kernel, P::BYTES && plane == P::COUNT - 1, tile, left, right);
             }
             vectorized!(kernel, |simd| planes.join(simd, tiles, &mut out));
-        }
-    }
-}
-
-#[inline(never)]
-fn multiply_tile(kernel: Kernel, tile: &mut Tile, left: &[LeftStep], right: &[RightStep]) {
-    #[inline(always)]
-    fn in_parts<S: Simd>(simd: S, tile: &mut Tile, left: &[LeftStep], right: &[RightStep]) {
-        if S::ROOMY {
-            multiply_part::<S, 8, 2>(simd, tile, (0, 0), left, right);
-        } else {
-            multiply_part::<S, 4, 1>(simd, tile, (0, 0), left, right);
-            multiply_part::<S, 4, 1>(simd, tile, (4, 0), left, right);
-            multiply_part::<S, 4, 1>(simd, tile, (0, 1), left, right);
-            multiply_part::<S, 4, 1>(simd, tile, (4, 1), left, right);
-        }
-    }
-    vectorized!(kernel, |simd| in_parts(simd, tile, left, right));
-}
-
-/// Computes `ROWS` × `LINES` vectors of the tile, from (`top`, `first`) on.
-#[inline(always)]
-fn multiply_part<S: Simd, const ROWS: usize, const LINES: usize>(
-    simd: S,
-    tile: &mut Tile,
-    (top, first): (usize, usize),
-    left: &[LeftStep],
-    right: &[RightStep],
-) {
-    let mut sums = [[S::Vector::zeroed(); LINES]; ROWS];
-    for (left, right) in left.iter().zip(right.chunks(16)) {
-        for (pair, right) in (0..16).zip(right) {
-            for (row, sums) in sums.iter_mut().enumerate() {
-                let left = simd.splat(left[top + row].0[pair]);
-                for (line, sum) in sums.iter_mut().enumerate() {
-                    *sum = simd.add_pair_products(*sum, left, cast(right[first + line]));
-                }
-            }
-        }
-    }
-    for (row, sums) in sums.iter().enumerate() {
-        for (line, &sum) in sums.iter().enumerate() {
-            tile[top + row][first + line] = cast(sum);
         }
     }
 }

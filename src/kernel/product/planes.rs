@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable, cast, cast_ref, cast_slice};
 use super::Sign;
 use super::float::{FloatModulus, floats, to_floats};
 use super::limbs::{Scheme, balanced, cut, cut_wide, evaluate};
-use super::packed::{TILE_COLS, TILE_ROWS, Tile};
+use super::tile::{TILE_COLS, TILE_ROWS, Tile};
 use crate::field::Field;
 use crate::kernel::ViewMut;
 use crate::kernel::simd::Simd;
@@ -17,6 +17,8 @@ pub(super) type Run = [i16; TILE_COLS];
 pub(super) trait Planes: Copy {
     type Entry: Pod;
     const COUNT: usize;
+    /// Whether the last plane is of bytes. Its runs then have one in the low half of each number.
+    const BYTES: bool;
 
     fn new(field: Field, scheme: Scheme, sign: Sign) -> Self;
 
@@ -60,7 +62,7 @@ fn runs<const POINTS: usize>(values: &[i32; TILE_COLS], shift: u32) -> [Run; POI
 
 /// The planes for p < 2^32.
 #[derive(Clone, Copy)]
-pub(super) struct OfHalves<const POINTS: usize> {
+pub(super) struct OfHalves<const POINTS: usize, const BYTES: bool> {
     p: u32,
     shift: u32,
     modulus: FloatModulus,
@@ -77,7 +79,7 @@ fn eight(tile: &Tile, row: usize, part: usize) -> [u32; 8] {
     cast_ref::<_, [[u32; 8]; 4]>(&tile[row])[part]
 }
 
-impl<const POINTS: usize> OfHalves<POINTS> {
+impl<const POINTS: usize, const BYTES: bool> OfHalves<POINTS, BYTES> {
     /// Joins the `part`th eight entries of a row.
     #[inline(always)]
     fn join_eight<S: Simd>(
@@ -106,9 +108,10 @@ impl<const POINTS: usize> OfHalves<POINTS> {
     }
 }
 
-impl<const POINTS: usize> Planes for OfHalves<POINTS> {
+impl<const POINTS: usize, const BYTES: bool> Planes for OfHalves<POINTS, BYTES> {
     type Entry = u32;
     const COUNT: usize = POINTS;
+    const BYTES: bool = BYTES;
 
     fn new(field: Field, scheme: Scheme, sign: Sign) -> Self {
         let p = field.modulus();
@@ -133,9 +136,23 @@ impl<const POINTS: usize> Planes for OfHalves<POINTS> {
     ) {
         let mut values = [0; TILE_COLS];
         for (value, x) in values.iter_mut().zip(load_run(simd, entries)) {
-            *value = x.wrapping_sub(if x > self.p / 2 { self.p } else { 0 }) as i32;
+            let negative = x > self.p / 2 && (RIGHT || !BYTES);
+            *value = x.wrapping_sub(if negative { self.p } else { 0 }) as i32;
         }
-        if POINTS == 1 || POINTS == 2 && RIGHT {
+        if BYTES {
+            let mut runs = [[0; TILE_COLS]; 3];
+            for (col, value) in values.into_iter().enumerate() {
+                let (low, top) = (
+                    (value & ((1 << self.shift) - 1)) as i16,
+                    (value >> self.shift) as i16,
+                );
+                (runs[0][col], runs[1][col], runs[2][col]) = (low, low + top, top & 0xff);
+            }
+            (0..POINTS).for_each(
+                #[inline(always)]
+                |plane| emit(plane, runs[3 - POINTS + plane]),
+            );
+        } else if POINTS == 1 || POINTS == 2 && RIGHT {
             let mut run = [0; TILE_COLS];
             run.iter_mut()
                 .zip(values)
@@ -206,6 +223,7 @@ impl<const POINTS: usize> OfWords<POINTS> {
 impl<const POINTS: usize> Planes for OfWords<POINTS> {
     type Entry = u64;
     const COUNT: usize = 3 * POINTS;
+    const BYTES: bool = false;
 
     fn new(field: Field, scheme: Scheme, sign: Sign) -> Self {
         let p = field.modulus();

@@ -1,4 +1,4 @@
-use super::limbs::{Cut, cut_wide, evaluate};
+use super::limbs::{Cut, Scheme, cut_wide, evaluate};
 use super::*;
 use crate::field::{Field, Sampler};
 use crate::matrix::Dense;
@@ -46,14 +46,18 @@ fn prime_at_most(bound: u64) -> Field {
     (2..=bound).rev().find_map(Field::new).unwrap()
 }
 
+fn portable_scheme(field: Field) -> Scheme {
+    Scheme::of(Kernel::variants(field).next().unwrap())
+}
+
 fn planes(field: Field) -> usize {
-    let scheme = Scheme::of(field);
+    let scheme = portable_scheme(field);
     scheme.outer.points * scheme.inner.map_or(1, |inner| inner.points)
 }
 
 /// The last prime of each scheme and the first of the next, and those around the other bounds.
 fn boundary_fields() -> Vec<Field> {
-    let mut bounds = vec![1 << 20, 1 << 23, 1 << 32, 1 << 62, 1 << 63];
+    let mut bounds = vec![1 << 8, 1 << 19, 1 << 23, 1 << 32, 1 << 62, 1 << 63];
     for most in [1, 2, 3, 9] {
         let (mut low, mut high) = (3, u64::MAX);
         while high - low > 1 {
@@ -157,7 +161,8 @@ fn values(cut: Cut, x: i64) -> Vec<i64> {
 
 /// Entries whose every limb is at or beside one end of its range, the largest planes first.
 fn extreme_entries(field: Field) -> Vec<u64> {
-    let (Scheme { outer, inner, .. }, bound) = (Scheme::of(field), i128::from(field.modulus() / 2));
+    let (Scheme { outer, inner, .. }, bound) =
+        (portable_scheme(field), i128::from(field.modulus() / 2));
     let ends = |shift: u32| [-(1 << (shift - 1)), (1 << (shift - 1)) - 1];
     // The lowest limb also steers the low limb of the inner cut.
     let nudges = 0..inner.map_or(1, |inner| 1 << inner.shift);
@@ -217,13 +222,29 @@ fn assert_constant_product(field: Field, (m, k, n): (usize, usize, usize), x: u6
 #[test]
 fn the_largest_planes_do_not_overflow() {
     for field in boundary_fields() {
-        let (depth, entries) = (Scheme::of(field).depth, extreme_entries(field));
+        let (depth, entries) = (portable_scheme(field).depth, extreme_entries(field));
         // The second sum would overflow if it were not cut in two.
         for (inner, &x) in [depth, depth + 32].into_iter().cycle().zip(&entries) {
             for y in [x, field.modulus() / 2] {
                 assert_constant_product(field, (5, inner, 25), x, y);
             }
         }
+    }
+}
+
+#[test]
+fn the_largest_unsigned_limbs_do_not_overflow() {
+    for bits in [8, 17, 18, 19] {
+        let field = prime_at_most(1 << bits);
+        let (Scheme { outer, depth, .. }, p) = (Scheme::of(Kernel::new(field)), field.modulus());
+        // Entries whose low limb is all ones, or all zeros, under the most extreme top limb.
+        let full = |bound: u64| (bound >> outer.shift << outer.shift) - 1;
+        for x in [p - 1, full(p)] {
+            for y in [p / 2, full(p / 2), p / 2 + 1] {
+                assert_constant_product(field, (5, depth, 25), x, y);
+            }
+        }
+        assert_constant_product(field, (5, depth + 64, 25), full(p), full(p / 2));
     }
 }
 

@@ -13,6 +13,18 @@ pub(in crate::kernel) struct Avx2(pub(super) ());
 type Pair = [__m256i; 2];
 
 impl Avx2 {
+    /// Adds a₀·b₀ + a₁·b₁ to each cell, where a cell of `a` or `b` is two signed 16-bit numbers.
+    #[inline(always)]
+    pub fn add_pair_products(self, sum: Pair, a: Pair, b: Pair) -> Pair {
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe {
+            [
+                _mm256_add_epi32(sum[0], _mm256_madd_epi16(a[0], b[0])),
+                _mm256_add_epi32(sum[1], _mm256_madd_epi16(a[1], b[1])),
+            ]
+        }
+    }
+
     /// Selects the first `len` of 8 cells.
     #[inline(always)]
     fn mask(self, len: usize) -> __m256i {
@@ -123,17 +135,6 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn add_pair_products(self, sum: Pair, a: Pair, b: Pair) -> Pair {
-        // SAFETY: `self` shows that the processor has AVX2.
-        unsafe {
-            [
-                _mm256_add_epi32(sum[0], _mm256_madd_epi16(a[0], b[0])),
-                _mm256_add_epi32(sum[1], _mm256_madd_epi16(a[1], b[1])),
-            ]
-        }
-    }
-
-    #[inline(always)]
     fn narrow(self, cells: &mut [u32], [low, high]: Pair) {
         // SAFETY: `self` shows that the processor has AVX2.
         let halves = unsafe {
@@ -152,6 +153,7 @@ impl Simd for Avx2 {
 
     on_pairs!(multiply_halves(a, b), _mm256_mul_epu32);
     on_pairs!(high_halves(a), _mm256_srli_epi64::<32>);
+    on_pairs!(raise_bytes(a), _mm256_slli_epi64::<8>);
     on_pairs!(raise_halves(a), _mm256_slli_epi64::<32>);
     on_pairs!(add_words(a, b), _mm256_add_epi64);
     on_pairs!(subtract_words(a, b), _mm256_sub_epi64);

@@ -60,6 +60,22 @@ macro_rules! on_wholes {
     };
 }
 
+impl Avx512 {
+    /// Adds a₀·b₀ + a₁·b₁ to each cell, where a cell of `a` or `b` is two signed 16-bit numbers.
+    #[inline(always)]
+    pub fn add_pair_products(self, sum: Whole, a: Whole, b: Whole) -> Whole {
+        // SAFETY: `self` shows that the processor has AVX-512 with VNNI.
+        Whole(unsafe { vpdpwssd(sum.0, a.0, b.0) })
+    }
+
+    /// Adds four products to each cell, of the unsigned bytes of `a` and the signed bytes of `b`.
+    #[inline(always)]
+    pub fn add_byte_products(self, sum: Whole, a: Whole, b: Whole) -> Whole {
+        // SAFETY: `self` shows that the processor has AVX-512 with VNNI.
+        Whole(unsafe { _mm512_dpbusd_epi32(sum.0, a.0, b.0) })
+    }
+}
+
 impl Simd for Avx512 {
     type Vector = Whole;
     const ROOMY: bool = true;
@@ -143,7 +159,7 @@ impl Simd for Avx512 {
         Whole(unsafe { _mm512_castpd_si512(_mm512_cvtepi32_pd(cast(cells))) })
     }
 
-    on_wholes!(add_pair_products(sum, a, b), vpdpwssd);
+    on_wholes!(raise_bytes(a), _mm512_slli_epi64::<8>);
     on_wholes!(multiply_halves(a, b), _mm512_mul_epu32);
     on_wholes!(high_halves(a), _mm512_srli_epi64::<32>);
     on_wholes!(add_words(a, b), _mm512_add_epi64);

@@ -10,6 +10,9 @@ mod portable;
 
 use bytemuck::Pod;
 
+#[cfg(target_arch = "x86_64")]
+pub(super) use {avx2::Avx2, avx512::Avx512};
+
 /// Operations on 64 bytes, seen as 16 cells of 32 bits, 8 words or 8 floats. Sums wrap.
 ///
 /// A value of an implementing type is proof that the processor has its instructions.
@@ -36,9 +39,8 @@ pub(super) trait Simd: Copy {
     /// The 16-bit numbers a₀, b₀, a₁, b₁ and so on.
     fn interleave(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
 
-    /// Adds a₀·b₀ + a₁·b₁ to each cell, where a cell of `a` or `b` is two signed 16-bit numbers.
-    fn add_pair_products(self, sum: Self::Vector, a: Self::Vector, b: Self::Vector)
-    -> Self::Vector;
+    /// The words shifted up by a byte.
+    fn raise_bytes(self, a: Self::Vector) -> Self::Vector;
 
     /// The products of the words' low halves.
     fn multiply_halves(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -107,19 +109,27 @@ pub(super) use vectorized;
 pub(super) enum Backend {
     Portable(portable::Portable),
     #[cfg(target_arch = "x86_64")]
-    Avx2(avx2::Avx2),
+    Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
-    Avx512(avx512::Avx512),
+    Avx512(Avx512),
 }
 
 impl Backend {
+    /// Whether it multiplies bytes faster than 16-bit numbers.
+    pub fn multiplies_bytes(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return matches!(self, Self::Avx512(_));
+        #[cfg(not(target_arch = "x86_64"))]
+        false
+    }
+
     /// The best that the processor has, up to `cap`.
     pub fn up_to(cap: super::InstructionSet) -> Self {
         match cap.min(super::instruction_set()) {
             #[cfg(target_arch = "x86_64")]
-            super::InstructionSet::Avx512 => Self::Avx512(avx512::Avx512(())),
+            super::InstructionSet::Avx512 => Self::Avx512(Avx512(())),
             #[cfg(target_arch = "x86_64")]
-            super::InstructionSet::Avx2 => Self::Avx2(avx2::Avx2(())),
+            super::InstructionSet::Avx2 => Self::Avx2(Avx2(())),
             _ => Self::Portable(portable::Portable),
         }
     }

@@ -56,7 +56,10 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn widen(self, cells: &[u32]) -> [u64; 8] {
-        from_fn(|cell| cells.get(cell).map_or(0, |&cell| cell.into()))
+        match cells.first_chunk::<8>() {
+            Some(whole) => from_fn(|cell| whole[cell].into()),
+            None => from_fn(|cell| cells.get(cell).map_or(0, |&cell| cell.into())),
+        }
     }
 
     #[inline(always)]
@@ -66,13 +69,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn add_pair_products(self, sum: [u64; 8], a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
-        let (mut sum, a, b): ([i32; 16], [i16; 32], [i16; 32]) = (cast(sum), cast(a), cast(b));
-        let product = |at: usize| i32::from(a[at]) * i32::from(b[at]);
-        for (cell, sum) in sum.iter_mut().enumerate() {
-            *sum = sum.wrapping_add(product(2 * cell).wrapping_add(product(2 * cell + 1)));
-        }
-        cast(sum)
+    fn raise_bytes(self, a: [u64; 8]) -> [u64; 8] {
+        by_word(a, a, |word, _| word << 8)
     }
 
     #[inline(always)]
