@@ -62,6 +62,11 @@ impl<'a> Integers<'a> {
         self.words / self.matrix.non_zeros().max(1)
     }
 
+    pub fn longest_row_words(&self) -> usize {
+        let row_words = |row| self.matrix.row(row).1.iter().map(words).sum();
+        (0..self.order()).map(row_words).max().unwrap_or(0)
+    }
+
     /// The given matrix's determinant, from this one's.
     pub fn unscale(&self, determinant: IBig) -> Number {
         Number::from_ratio(&self.content * determinant)
@@ -124,8 +129,8 @@ struct Reducer {
 }
 
 impl Reducer {
-    /// Words whose products with residues below 2^50 can be added in 128 bits.
-    const RUN: usize = 1 << (u64::BITS as usize - super::PRIME_BITS);
+    /// Words whose products with residues can be added in 128 bits.
+    const RUN: usize = 1 << (u64::BITS - super::primes::WIDE_BITS);
 
     fn new(field: Field, words: usize) -> Self {
         let base = field.reduce_wide(1 << Word::BITS);

@@ -6,22 +6,19 @@
 //! r_0 = b      x_t = A_0⁻¹·r_t mod p      r_(t+1) = (r_t − A_0·x_t) / p − Σ_l A_(l+1)·x_(t−l)
 //! ```
 
-use dashu_int::ops::{BitTest, DivRemAssign};
-use dashu_int::{IBig, UBig};
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use rayon::prelude::*;
 
-use super::PRIME_BITS;
 use super::denominator::{self, TELLING_BITS};
-use super::integers::{Integers, numerator};
-use crate::field::{Field, Number, Sampler};
-use crate::matrix::{Dense, Factorization, Sparse};
-use crate::{limits, progress};
+use super::digits::Expansion;
+use super::integers::Integers;
+use crate::field::{Field, Sampler};
+use crate::matrix::{Dense, Factorization};
+use crate::progress;
 
 /// The size of the entries of b, and of the weights that make one number of x.
 const RANDOM_BITS: usize = 16;
-
-/// A row has fewer digits than this, each product is below 2^100, and so the sums fit an `i128`.
-const MAX_DIGITS: usize = 1 << (126 - 2 * PRIME_BITS);
 
 /// The digits that are worth handing to another thread.
 const DIGITS_PER_TASK: usize = 1 << 15;
@@ -29,12 +26,8 @@ const DIGITS_PER_TASK: usize = 1 << 15;
 pub(super) struct Lifting {
     field: Field,
     factors: Box<dyn Factorization>,
-    /// A_0.
-    low: Sparse<i64>,
-    /// The other digits: entry (i, j) of A_(l+1) is in column `starts[j] + l`.
-    high: Sparse<i64>,
-    starts: Vec<usize>,
-    /// Entry j of x_(t−l) is at `starts[j] + l`.
+    a: Expansion,
+    /// Entry j of x_(t−l) is at `a.starts[j] + l`.
     history: Vec<i64>,
     residual: Vec<i128>,
     weights: Vec<u64>,
@@ -51,7 +44,7 @@ impl Lifting {
     /// From the factors of an A that is invertible in `field`; `None` if its digits will not fit.
     pub fn new(a: &Integers, field: Field, factors: Box<dyn Factorization>) -> Option<Self> {
         let n = a.order();
-        let (low, high, starts) = split(a.matrix(), field.modulus())?;
+        let expansion = Expansion::new(a.matrix(), field.modulus())?;
         let mut sampler = Sampler::seeded(b"lifting");
         let mut draw = || 1 + sampler.below(1 << RANDOM_BITS);
         // By Cramer's rule, the sum is n² weighted minors over one minor.
@@ -60,7 +53,7 @@ impl Lifting {
         Some(Self {
             field,
             factors,
-            history: vec![0; high.cols()],
+            history: vec![0; expansion.starts[n]],
             residual: (0..n).map(|_| draw().into()).collect(),
             weights: (0..n).map(|_| draw()).collect(),
             sum: UBig::ZERO,
@@ -68,9 +61,7 @@ impl Lifting {
             steps: 0,
             last_step: (bits as f64 / (field.modulus() as f64).log2()) as usize + 1,
             next_attempt: 4,
-            low,
-            high,
-            starts,
+            a: expansion,
         })
     }
 
@@ -96,20 +87,20 @@ impl Lifting {
         let x = self.solve();
         if !self.history.is_empty() {
             self.history.rotate_right(1);
-            for (span, &digit) in self.starts.windows(2).zip(&x) {
+            for (span, &digit) in self.a.starts.windows(2).zip(&x) {
                 if span[0] < span[1] {
                     self.history[span[0]] = digit;
                 }
             }
         }
         let p = self.field.modulus();
-        let (low, high, history) = (&self.low, &self.high, &self.history);
-        let rows_per_task = DIGITS_PER_TASK * x.len() / (low.non_zeros() + high.non_zeros());
+        let (a, history) = (&self.a, &self.history);
+        let rows_per_task = DIGITS_PER_TASK * x.len() / a.len;
         let rows = self.residual.par_iter_mut().enumerate();
         rows.with_min_len(rows_per_task.max(1))
             .for_each(|(row, residual)| {
                 *residual =
-                    (*residual - dot(low, row, &x)) / i128::from(p) - dot(high, row, history);
+                    (*residual - a.low.dot(row, &x)) / i128::from(p) - a.high.dot(row, history);
             });
         let terms = x.iter().zip(&self.weights);
         let digit: u128 = terms
@@ -139,44 +130,4 @@ impl Lifting {
         }
         x
     }
-}
-
-#[inline]
-fn dot(digits: &Sparse<i64>, row: usize, vector: &[i64]) -> i128 {
-    let terms = digits.entries(row);
-    terms
-        .map(|(col, &digit)| i128::from(digit) * i128::from(vector[col]))
-        .sum()
-}
-
-/// Writes the entries in base p, each digit with its entry's sign: `low`, `high` and `starts`.
-fn split(a: &Sparse<Number>, p: u64) -> Option<(Sparse<i64>, Sparse<i64>, Vec<usize>)> {
-    let n = a.rows();
-    let (mut starts, mut digits) = (vec![0; n + 1], a.non_zeros());
-    for (col, entry) in (0..n).flat_map(|row| a.entries(row)) {
-        let high_digits = numerator(entry).bit_len() / (PRIME_BITS - 1);
-        starts[col + 1] = high_digits.max(starts[col + 1]);
-        digits += high_digits;
-    }
-    (0..n).for_each(|col| starts[col + 1] += starts[col]);
-    let bytes = Sparse::<i64>::bytes(2 * n, digits);
-    if n + starts[n] > MAX_DIGITS || limits::memory(2 * bytes, String::new).is_err() {
-        return None;
-    }
-    let (mut low, mut high) = (Sparse::new(n), Sparse::new(starts[n]));
-    for row in 0..n {
-        for (col, entry) in a.entries(row) {
-            let mut rest: IBig = numerator(entry).into_owned();
-            low.push(col, rest.div_rem_assign(p as i64));
-            for place in starts[col]..starts[col + 1] {
-                if rest.is_zero() {
-                    break;
-                }
-                high.push(place, rest.div_rem_assign(p as i64));
-            }
-        }
-        low.end_row();
-        high.end_row();
-    }
-    Some((low, high, starts))
 }

@@ -7,8 +7,10 @@
 
 mod bareiss;
 mod denominator;
+mod digits;
 mod integers;
 mod lifting;
+mod primes;
 mod remainders;
 #[cfg(test)]
 mod tests;
@@ -17,6 +19,7 @@ use rayon::prelude::*;
 
 use self::integers::Integers;
 use self::lifting::Lifting;
+use self::primes::Primes;
 use self::remainders::Remainders;
 use crate::elimination::factor;
 use crate::error::Error;
@@ -24,14 +27,11 @@ use crate::field::{Field, Number};
 use crate::limits;
 use crate::matrix::{Dense, Factorization, Sparse};
 
-/// The size of the primes. Lifting's sums need it to be at most 50.
-const PRIME_BITS: usize = 50;
-
-/// Primes are taken downwards from here. Next to a round number, round determinants would look short.
-const PRIME_CEILING: u64 = 1_107_148_717_794_090;
-
 /// A value is likely once it is this much shorter than the modulus.
 const SPARE_BITS: usize = 20;
+
+/// Primes come first until the modulus has this many bits: they settle a short determinant.
+const FIRST_BITS: usize = 40;
 
 /// Up to this order, eliminating on long integers beats reducing them modulo each prime.
 const BAREISS_ORDER: usize = 16;
@@ -47,8 +47,8 @@ pub(crate) struct DeterminantSearch<'a> {
     a: Integers<'a>,
     primes: Primes,
     known: Remainders,
-    /// Whether lifting would pay, and is yet to be done.
-    will_lift: bool,
+    /// The primes to lift from, while lifting would pay and is yet to be done.
+    lifting_primes: Option<Primes>,
     /// After a refutation, the bits of the modulus that the next candidate needs.
     least_bits: usize,
     faulty: bool,
@@ -59,10 +59,11 @@ impl<'a> DeterminantSearch<'a> {
     pub fn new(a: &'a Sparse<Number>) -> Result<Self, Error> {
         assert_eq!(a.rows(), a.cols());
         let a = Integers::new(a)?;
+        let lifting_pays = a.order() >= ROWS_PER_WORD * a.mean_words();
         Ok(Self {
-            primes: Primes::new(),
+            primes: Primes::for_remaindering(&a),
             known: Remainders::new(a.hadamard_bits()),
-            will_lift: a.order() >= ROWS_PER_WORD * a.mean_words(),
+            lifting_primes: lifting_pays.then(|| Primes::for_lifting(&a)),
             least_bits: 0,
             faulty: false,
             a,
@@ -76,14 +77,14 @@ impl<'a> DeterminantSearch<'a> {
             return Err(Error::Fault(text.into()));
         }
         while !self.is_settled() {
-            // One prime comes first in any case: it settles a determinant that is zero or small.
-            let is_first = self.known.bits() == 0;
-            if self.a.order() <= BAREISS_ORDER && !is_first {
+            if self.known.bits() < FIRST_BITS {
+                self.add_primes(1)?;
+            } else if self.a.order() <= BAREISS_ORDER {
                 self.known.settle(bareiss::determinant(self.a.matrix()));
-            } else if self.a.order() > BAREISS_ORDER && self.will_lift {
-                self.lift()?;
+            } else if let Some(field) = self.lifting_primes.as_mut().map(Primes::take) {
+                self.lift(field)?;
             } else {
-                self.add_primes(if is_first { 1 } else { self.batch() })?;
+                self.add_primes(self.batch())?;
             }
         }
         Ok(self.a.unscale(self.known.value()))
@@ -104,14 +105,13 @@ impl<'a> DeterminantSearch<'a> {
     }
 
     /// Takes one prime, and unless that is enough or the matrix is singular there, lifts from it.
-    fn lift(&mut self) -> Result<(), Error> {
-        let field = self.primes.take();
+    fn lift(&mut self, field: Field) -> Result<(), Error> {
         let (factors, residue) = eliminate(&self.a, field)?;
         self.known.add(field, residue);
         if residue == 0 || self.is_settled() {
             return Ok(());
         }
-        self.will_lift = false;
+        self.lifting_primes = None;
         let Some(mut lifting) = Lifting::new(&self.a, field, factors) else {
             return Ok(());
         };
@@ -154,24 +154,4 @@ fn eliminate(a: &Integers, field: Field) -> Result<(Box<dyn Factorization>, u64)
     let factors = factor(a.residues(field)?)?;
     let determinant = factors.pivots().determinant(field, a.order());
     Ok((factors, determinant))
-}
-
-/// The primes below [`PRIME_CEILING`], largest first.
-#[derive(Clone)]
-struct Primes {
-    ceiling: u64,
-}
-
-impl Primes {
-    fn new() -> Self {
-        let ceiling = PRIME_CEILING;
-        Self { ceiling }
-    }
-
-    fn take(&mut self) -> Field {
-        let field = (0..self.ceiling).rev().find_map(Field::new);
-        let field = field.expect("no matrix in memory needs 2^44 primes");
-        self.ceiling = field.modulus();
-        field
-    }
 }

@@ -68,6 +68,11 @@ impl Remainders {
         self.modulus.bit_len() - 1
     }
 
+    #[cfg(test)]
+    pub fn primes(&self) -> impl Iterator<Item = u64> {
+        self.residues.iter().map(|(field, _)| field.modulus())
+    }
+
     /// By how much the cofactor is shorter than the modulus: each bit halves the odds of an accident.
     pub fn spare_bits(&self) -> usize {
         self.bits().saturating_sub(self.cofactor.bit_len())
@@ -98,10 +103,10 @@ mod tests {
 
     #[test]
     fn the_bound_gives_the_value_whatever_the_divisor() {
-        let first = Primes::new().take().modulus();
+        let first = Primes::of_bits(50).take().modulus();
         let value = -IBig::from(3).pow(200) * first;
         for divisor in [1, 81, 1_000_003, first] {
-            let (mut known, mut primes) = (Remainders::new(value.bit_len()), Primes::new());
+            let (mut known, mut primes) = (Remainders::new(value.bit_len()), Primes::of_bits(50));
             for count in 0.. {
                 if known.is_certain() {
                     break;

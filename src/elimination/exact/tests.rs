@@ -3,7 +3,9 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::*;
+use crate::claim::{Claim, Question};
 use crate::field::Sampler;
+use crate::matrix::{Residues, Rows};
 use crate::testing::field;
 
 /// One order for Bareiss's elimination, and one for lifting or primes alone.
@@ -78,17 +80,17 @@ fn primes_for(a: &Sparse<Number>, truth: impl Into<RBig>) -> usize {
     one_thread.install(|| {
         let (search, refutations) = confirm(a, &truth);
         assert_eq!(refutations, 0);
-        (search.primes.ceiling..PRIME_CEILING)
-            .filter_map(Field::new)
-            .count()
+        search.known.primes().count()
     })
 }
 
+/// The product of the first primes of every size that the search may choose.
 fn first_primes(count: usize) -> IBig {
-    let mut primes = Primes::new();
-    (0..count)
-        .map(|_| IBig::from(primes.take().modulus()))
-        .product()
+    let of_size = |bits| {
+        let mut primes = Primes::of_bits(bits);
+        (0..count).map(move |_| IBig::from(primes.take().modulus()))
+    };
+    [24, 31, 56, 57, 58].into_iter().flat_map(of_size).product()
 }
 
 #[test]
@@ -127,7 +129,7 @@ fn random_matrices_agree_with_bareiss_and_bareiss_with_a_prime() {
                 _ => u8::from((i + 1) % n == j).into(),
             });
             let truth = bareiss::determinant(&a);
-            let residues = crate::matrix::Residues::Sparse(check, a.residues(check).unwrap());
+            let residues = Residues::Sparse(check, a.residues(check).unwrap());
             let residue = factor(residues).unwrap().pivots().determinant(check, n);
             assert_eq!(check.reduce_integer(&truth), residue, "{n}, {bits} bits");
             confirm(&a, &Number::from_integer(truth));
@@ -136,14 +138,14 @@ fn random_matrices_agree_with_bareiss_and_bareiss_with_a_prime() {
 }
 
 #[test]
-fn lifting_leaves_one_prime_of_work() {
+fn lifting_leaves_few_primes_of_work() {
     let sampler = &mut Sampler::seeded(b"divisor");
-    for (n, bits) in [(60, 8), (20, 49), (20, 51), (20, 101), (24, 300)] {
+    for (n, bits) in [(60, 8), (20, 31), (20, 33), (20, 63), (20, 117), (24, 300)] {
         let a = matrix(n, |_, j| {
             signed(if j % 5 == 0 { 3 } else { bits }, sampler).into()
         });
         assert!(
-            primes_for(&a, bareiss::determinant(&a)) <= 2,
+            primes_for(&a, bareiss::determinant(&a)) <= 3,
             "{n}, {bits} bits"
         );
     }
@@ -156,7 +158,7 @@ fn a_zero_or_short_determinant_takes_few_primes() {
         for last in [0, 1, -1, 1000] {
             let mut diagonal = vec![IBig::ONE; n];
             diagonal[n - 1] = last.into();
-            assert_eq!(primes_for(&planted(&diagonal, 300, sampler), last), 1);
+            assert!(primes_for(&planted(&diagonal, 300, sampler), last) <= 2);
         }
         let zero_row = matrix(n, |i, _| (signed(99, sampler) * u8::from(i != 2)).into());
         assert_eq!(primes_for(&zero_row, 0), 1);
@@ -165,14 +167,14 @@ fn a_zero_or_short_determinant_takes_few_primes() {
 
 #[test]
 fn primes_overtake_the_lifting_of_a_long_solution() {
-    let (n, corner) = (400, (1i64 << 60) + 1);
+    let (n, corner) = (400, (1i128 << 70) + 1);
     let a = matrix(n, |i, j| match (i, j.wrapping_sub(i)) {
         (0, 0) => corner.into(),
         (_, 0) => RBig::ONE,
         (_, 1) => (1i64 << 62).into(),
         _ => RBig::ZERO,
     });
-    assert_eq!(primes_for(&a, corner), 2);
+    assert_eq!(primes_for(&a, corner), 4);
 }
 
 #[test]
@@ -180,7 +182,7 @@ fn a_determinant_that_fools_the_first_primes_comes_out_right() {
     let sampler = &mut Sampler::seeded(b"fooled");
     for (n, count, offset) in ORDERS
         .into_iter()
-        .flat_map(|n| [(n, 1, 0), (n, 1, 1), (n, 40, 0), (n, 40, 1), (n, 7, -1)])
+        .flat_map(|n| [(n, 2, 0), (n, 2, 1), (n, 12, 0), (n, 12, 1), (n, 7, -1)])
     {
         let truth = first_primes(count) + offset;
         let a = with_determinant(&truth, n, sampler);
@@ -193,11 +195,25 @@ fn a_determinant_that_fools_the_first_primes_comes_out_right() {
 }
 
 #[test]
+fn such_a_determinant_is_proved_and_verified() {
+    let sampler = &mut Sampler::seeded(b"proved");
+    for offset in [0, 1] {
+        let truth = first_primes(4) + offset;
+        let a = crate::Matrix(Rows::Rationals(with_determinant(
+            &truth, ORDERS[1], sampler,
+        )));
+        let proof = crate::prove(Question::Determinant, [a.clone()]).unwrap();
+        let claim = Claim::Determinant(Number::from_integer(truth));
+        assert_eq!(crate::verify(&proof, [&a]).unwrap(), &claim);
+    }
+}
+
+#[test]
 fn many_invariant_factors_are_remaindered() {
     let sampler = &mut Sampler::seeded(b"invariant");
     let diagonal: Vec<IBig> = (0..40).map(|t| IBig::from(-6).pow(t)).collect();
     let truth: IBig = diagonal.iter().product();
-    let most = truth.bit_len() / PRIME_BITS + 1;
+    let most = truth.bit_len() / 23;
     assert!((10..=most).contains(&primes_for(&planted(&diagonal, 4, sampler), truth)));
 }
 

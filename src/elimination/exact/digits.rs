@@ -1,0 +1,138 @@
+//! An integer matrix in base p, for exact products with vectors of digits.
+
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, DivRemAssign};
+
+use super::integers::numerator;
+use crate::field::Number;
+use crate::limits;
+use crate::matrix::Sparse;
+
+/// A = Σ A_l·p^l, each digit with the sign of its entry.
+pub(super) struct Expansion {
+    /// A_0.
+    pub low: Digits,
+    /// Entry (i, j) of A_(l+1) is in column `starts[j] + l`.
+    pub high: Digits,
+    pub starts: Vec<usize>,
+    /// How many digits there are in all.
+    pub len: usize,
+}
+
+impl Expansion {
+    /// `None` if it will not fit in memory, or if a sum over a row could overflow an `i128`.
+    pub fn new(a: &Sparse<Number>, p: u64) -> Option<Self> {
+        let n = a.rows();
+        let (mut starts, mut len, mut longest_row) = (vec![0; n + 1], 0, 0);
+        for row in 0..n {
+            let before = len;
+            for (col, entry) in a.entries(row) {
+                let high_digits = numerator(entry).bit_len() / p.ilog2() as usize;
+                starts[col + 1] = high_digits.max(starts[col + 1]);
+                len += 1 + high_digits;
+            }
+            longest_row = longest_row.max(len - before);
+        }
+        (0..n).for_each(|col| starts[col + 1] += starts[col]);
+        // The residual is a sum of a row's products, and at most one more from its carry.
+        let largest = u128::from(p).pow(2).saturating_mul(longest_row as u128 + 1);
+        let fits = largest <= i128::MAX as u128 && u32::try_from(starts[n]).is_ok();
+        if !fits || limits::memory(3 * Sparse::<i64>::bytes(n, len), String::new).is_err() {
+            return None;
+        }
+        let (mut low, mut high) = (Sparse::new(n), Sparse::new(starts[n]));
+        for row in 0..n {
+            for (col, entry) in a.entries(row) {
+                let mut rest: IBig = numerator(entry).into_owned();
+                low.push(col, rest.div_rem_assign(p as i64));
+                for place in starts[col]..starts[col + 1] {
+                    if rest.is_zero() {
+                        break;
+                    }
+                    high.push(place, rest.div_rem_assign(p as i64));
+                }
+            }
+            low.end_row();
+            high.end_row();
+        }
+        let (low, high) = (Digits::new(low), Digits::new(high));
+        Some(Self {
+            low,
+            high,
+            starts,
+            len,
+        })
+    }
+}
+
+/// A matrix of digits in the fewest bytes, since reading them is most of a product's time.
+pub(super) enum Digits {
+    Sparse(Sparse<i64>),
+    Short(Vec<i32>),
+    Long(Vec<i64>),
+}
+
+impl Digits {
+    fn new(digits: Sparse<i64>) -> Self {
+        if 3 * digits.non_zeros() < 2 * digits.rows() * digits.cols() {
+            return Self::Sparse(digits);
+        }
+        let short = dense(&digits).map(Self::Short);
+        short.unwrap_or_else(|| Self::Long(dense(&digits).expect("digits fit their own type")))
+    }
+
+    /// A row times a vector that is as long as a row.
+    #[inline]
+    pub fn dot(&self, row: usize, vector: &[i64]) -> i128 {
+        match self {
+            Self::Sparse(digits) => {
+                let terms = digits.entries(row);
+                terms.map(|(col, &digit)| product(digit, vector[col])).sum()
+            }
+            Self::Short(digits) => dot(&digits[row * vector.len()..][..vector.len()], vector),
+            Self::Long(digits) => dot(&digits[row * vector.len()..][..vector.len()], vector),
+        }
+    }
+}
+
+/// Row after row, or `None` if a digit is too long for `T`.
+fn dense<T: TryFrom<i64> + Default + Clone>(digits: &Sparse<i64>) -> Option<Vec<T>> {
+    let mut dense = vec![T::default(); digits.rows() * digits.cols()];
+    for row in 0..digits.rows() {
+        for (col, &digit) in digits.entries(row) {
+            dense[row * digits.cols() + col] = digit.try_into().ok()?;
+        }
+    }
+    Some(dense)
+}
+
+fn dot<T: Copy + Into<i64>>(digits: &[T], vector: &[i64]) -> i128 {
+    let terms = digits.iter().zip(vector);
+    terms.map(|(&digit, &x)| product(digit.into(), x)).sum()
+}
+
+#[inline]
+fn product(a: i64, b: i64) -> i128 {
+    i128::from(a) * i128::from(b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_is_refused_just_when_its_sums_could_overflow() {
+        let p = (1 << 61) - 1;
+        let largest_digits = |count: usize| {
+            let mut a = Sparse::new(1);
+            a.push(0, Number::from_integer(IBig::from(p).pow(count) - 1));
+            a.end_row();
+            Expansion::new(&a, p)
+        };
+        let (top, fitting) = (p as i64 - 1, largest_digits(30).unwrap());
+        let vector = vec![top; fitting.starts[1]];
+        let sum = fitting.low.dot(0, &[top]) + fitting.high.dot(0, &vector);
+        assert_eq!(sum, 30 * product(top, top));
+        assert!(largest_digits(32).is_none());
+    }
+}
