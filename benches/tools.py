@@ -84,10 +84,7 @@ def install() -> None:
 
 def build() -> None:
     print("building", file=sys.stderr)
-    # The profile of `prove` is read by its symbols.
-    settings = {"CARGO_PROFILE_RELEASE_STRIP": "false"}
-    target = ["--target-dir", str(ROOT / "target")]
-    run("cargo", "build", "--release", "--locked", *target, env=settings)
+    run("cargo", "build", "--release", "--locked", "--target-dir", ROOT / "target")
     for peer, libraries in LIBRARIES.items():
         flags = run("pkg-config", "--cflags", "--libs", *libraries).split()
         source, program = SOURCES / f"{peer}.cpp", WORK / peer
