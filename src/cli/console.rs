@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::bar;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
+static HAS_SHORTENED: AtomicBool = AtomicBool::new(false);
 
 /// Drops every later [`remark`].
 pub fn silence() {
@@ -81,12 +82,22 @@ pub fn fitted(value: String, stream: &impl IsTerminal) -> String {
     }
 }
 
+/// Tells how to see the rest, if a value has been shortened.
+pub fn explain_shortening() {
+    if HAS_SHORTENED.load(Relaxed) {
+        remark(
+            "note: a terminal gets long values in short; a pipe, a file or --json gets them whole",
+        );
+    }
+}
+
 fn shortened(value: String) -> String {
     const LONGEST: usize = 120;
     const END: usize = 30;
     if value.len() <= LONGEST {
         return value;
     }
+    HAS_SHORTENED.store(true, Relaxed);
     let head = &value[..value.floor_char_boundary(END)];
     let tail = &value[value.ceil_char_boundary(value.len() - END)..];
     // A list is cut between its items, so that no part of an index passes for an index.

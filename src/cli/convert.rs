@@ -15,7 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   certify convert export.csv matrix.mtx
   certify convert --modulus 131071 boundary.sms.gz matrix.bin
-  certify convert --format raw --rows 100 --cols 100 --element i64 dump matrix.npy";
+  certify convert --format raw --rows 100 --cols 100 --element int64 dump matrix.npy";
 
 /// Write a matrix in another format
 ///

@@ -3,6 +3,8 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, ensure};
+use dashu_int::UBig;
+use dashu_ratio::RBig;
 use serde::Deserialize;
 
 use super::asked::Asked;
@@ -68,13 +70,33 @@ impl Expected {
 }
 
 fn determinant(text: &str, domain: Domain) -> Result<Claim> {
-    let value: Number = text.parse()?;
+    let value = plain_number(text).map_or_else(|| text.parse(), Ok)?;
     let Some(field) = domain.field() else {
         return Ok(Claim::Determinant(value));
     };
     let residue = value.residue(field);
     let residue = residue.with_context(|| format!("the denominator is zero in {domain}"))?;
     Ok(Claim::Determinant(residue.into()))
+}
+
+/// `a` or `a/b` as the command prints them: a determinant may be longer than any entry can be.
+fn plain_number(text: &str) -> Option<Number> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let parts = [
+        numerator.strip_prefix('-').unwrap_or(numerator),
+        denominator,
+    ];
+    if !parts.concat().bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let denominator = denominator
+        .parse()
+        .ok()
+        .filter(|parsed: &UBig| !parsed.is_zero())?;
+    Some(Number::from_ratio(RBig::from_parts(
+        numerator.parse().ok()?,
+        denominator,
+    )))
 }
 
 /// A list, a tuple or a NumPy array, or its items alone.
@@ -144,9 +166,21 @@ mod tests {
             parse("\u{feff}12\\\r\n34\\\n56\r\n", None),
             value(123_456.into())
         );
-        for malformed in ["", "12 34", "12\n34", "12x"] {
+        for malformed in ["", "12 34", "12\n34", "12x", "1/0", "1/", "-", "1_0"] {
             assert_eq!(parse(malformed, None), None, "{malformed:?}");
         }
+    }
+
+    #[test]
+    fn a_determinant_may_be_longer_than_an_entry() {
+        let text = format!("-1/{}", "3".repeat(100_001));
+        assert!(text.parse::<Number>().is_err());
+        assert_eq!(
+            parse(&text, Question::Determinant, None)
+                .unwrap()
+                .value_text(),
+            Some(text)
+        );
     }
 
     #[test]

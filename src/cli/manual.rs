@@ -4,7 +4,8 @@ use std::io;
 use std::path::Path;
 
 use anyhow::Result;
-use clap::{Args, Command, CommandFactory};
+use clap::builder::PossibleValue;
+use clap::{Arg, Args, Command, CommandFactory};
 use clap_complete::Shell;
 
 use super::output::Output;
@@ -36,27 +37,17 @@ pub struct Completions {
 impl Man {
     /// One page, with a section for each subcommand.
     pub fn run(self) -> Result<Status> {
-        let mut command = Cli::command().disable_help_subcommand(true);
-        command.build();
-        let mut page = String::new();
+        let command = Cli::command();
         let whole = clap_mangen::Man::new(command.clone());
-        page += &rendered(|roff| {
+        let mut page = rendered(|roff| {
             whole.render_title(roff)?;
-            whole.render_name_section(roff)?;
-            whole.render_synopsis_section(roff)?;
-            whole.render_options_section(roff)
+            whole.render_name_section(roff)
         })?;
-        page += &after_help(&command, ".SH");
+        page += &sections(command.clone(), ".SH")?;
         for subcommand in command.get_subcommands() {
-            let part = clap_mangen::Man::new(subcommand.clone());
-            let sections = rendered(|roff| {
-                part.render_synopsis_section(roff)?;
-                part.render_description_section(roff)?;
-                part.render_options_section(roff)
-            })?;
-            page += &format!(".SH \"CERTIFY {}\"\n", subcommand.get_name().to_uppercase());
-            page += &sections.replace("\n.SH ", "\n.SS ");
-            page += &after_help(subcommand, ".SS");
+            let name = format!("certify {}", subcommand.get_name());
+            page += &format!(".SH \"{}\"\n", name.to_uppercase());
+            page += &sections(subcommand.clone().bin_name(name), ".SS")?;
         }
         print(ascii(&page).as_bytes())
     }
@@ -77,20 +68,43 @@ fn rendered(render: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<Strin
     Ok(String::from_utf8(roff)?)
 }
 
-/// Each titled paragraph that follows the help, as a section whose lines are kept as they are.
-fn after_help(command: &Command, heading: &str) -> String {
-    let text = command
-        .get_after_help()
-        .map(ToString::to_string)
-        .unwrap_or_default();
-    let section = |(title, body): (&str, &str)| {
+/// All that the help says of `command`, under headings of the given level.
+fn sections(mut command: Command, heading: &str) -> Result<String> {
+    let verbatim = |(title, body): (&str, &str)| {
         let body = body.replace('-', "\\-");
         format!("{heading} \"{}\"\n.nf\n{body}\n.fi\n", title.to_uppercase())
     };
-    text.split("\n\n")
-        .filter_map(|paragraph| paragraph.split_once(":\n"))
-        .map(section)
-        .collect()
+    let closing = command
+        .get_after_help()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    let closing = closing
+        .split("\n\n")
+        .filter_map(|paragraph| paragraph.split_once(":\n"));
+    let part = clap_mangen::Man::new(command.clone().mut_args(with_values_inline));
+    let body = rendered(|roff| {
+        part.render_description_section(roff)?;
+        part.render_options_section(roff)
+    })?;
+    let usage = command.render_usage().to_string();
+    Ok(verbatim(("synopsis", usage.trim_start_matches("Usage: ")))
+        + &body.replace("\n.SH ", &format!("\n{heading} "))
+        + &closing.map(verbatim).collect::<String>())
+}
+
+/// The page would otherwise give each possible value a paragraph.
+fn with_values_inline(arg: Arg) -> Arg {
+    let values = arg.get_possible_values();
+    if values.is_empty() || !arg.get_action().takes_values() {
+        return arg;
+    }
+    let names: Vec<&str> = values.iter().map(PossibleValue::get_name).collect();
+    let help = format!(
+        "{} [possible values: {}]",
+        arg.get_help().cloned().unwrap_or_default(),
+        names.join(", ")
+    );
+    arg.help(help).hide_possible_values(true)
 }
 
 /// Roff's escapes in place of UTF-8, which not every formatter reads.

@@ -43,6 +43,9 @@ Environment:
   CERTIFY_KERNEL  portable, avx2 or avx512: the most to ask of the processor";
 
 /// Determinants, ranks and rank profiles with a small proof that anyone can check offline
+///
+/// Matrices are over the integers, the rationals or a prime field. A proof is checked in one pass
+/// over its matrix, with no elimination.
 #[derive(Parser)]
 #[command(name = "certify", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {
@@ -85,7 +88,9 @@ pub fn run() -> ExitCode {
         Err(error) => explain_usage(error),
     };
     bar::stop();
-    ExitCode::from(outcome.unwrap_or_else(|error| fail(&error)) as u8)
+    let status = outcome.unwrap_or_else(|error| fail(&error));
+    console::explain_shortening();
+    ExitCode::from(status as u8)
 }
 
 impl Cli {

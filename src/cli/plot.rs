@@ -180,7 +180,7 @@ impl Grid {
             ));
             svg.push(format!(r##"<path d="M{x} -6v4" stroke="#222"/>"##));
         }
-        for (y, index) in self.down.ticks(size, 0.0) {
+        for (y, index) in self.down.ticks(size, 0.0).filter(|_| lines > 1) {
             svg.push(format!(
                 r#"<text x="-10" y="{y}" dy="4" text-anchor="end">{index}</text>"#
             ));

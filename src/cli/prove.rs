@@ -17,7 +17,17 @@ use crate::matrix::{Matrix, Source};
 use crate::proof::Proof;
 use crate::prove::{multiply, prove, prove_with_factors};
 
-const EXAMPLES: &str = "\
+const AFTER_HELP: &str = "\
+Claims:
+  det, rank                    the determinant, the rank
+  rank-at-least, rank-at-most  a bound on the rank, given by --expect
+  row-profile, column-profile  the first independent rows or columns, counted from 0
+  rank-profile-matrix          the positions of its ones
+  generic                      the first r leading minors are non-zero, r the rank
+  ldup                         the column order and D of A = L·D·U·P, modulo a prime
+  product                      A·B = C
+  triangular                   an invertible triangular T takes A to B
+
 Examples:
   certify prove graph.mtx -o graph.mtx.proof
   certify prove --modulus 131071 --claim rank boundary.sms.gz > rank.proof
@@ -31,7 +41,7 @@ Examples:
 /// domain is the modulus that the files state, else --modulus, else the rationals. With --expect,
 /// a proof is written only if that value is the true one. The result is reported on standard error.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = AFTER_HELP)]
 pub struct Prove {
     /// The matrix, or A B C for product, or A B for triangular; - is standard input
     #[arg(value_name = "MATRIX", required = true)]
