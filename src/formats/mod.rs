@@ -5,6 +5,8 @@
 
 mod binary;
 mod foreign;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod input;
 mod notes;
 mod numeral;
