@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::dense::{self, Pluq};
-use super::sweep::{BlockSweep, Lines, Plan, UNUSED};
+use super::sweep::{BlockSweep, Entries, Lines, Plan, UNUSED};
 use crate::claim::Axis;
 use crate::error::Error;
 use crate::field::{Field, Sampler};
@@ -12,9 +12,6 @@ use crate::{limits, progress};
 
 /// Wrong factors pass their test with a chance of at most 2 to the minus this.
 const TEST_BITS: u32 = 32;
-
-/// Rows of the factors copied at a time for a product with a part of them.
-const STRIP: usize = 64;
 
 /// A matrix eliminated so as to reveal its rank profile matrix.
 pub(crate) struct Revealed {
@@ -85,33 +82,42 @@ impl Revealed {
     fn sweep<'a>(
         &self,
         lanes: usize,
-        plan: Plan<impl Fn(Range<usize>) -> Lines + 'a>,
+        plan: Plan<impl Fn(Range<usize>) -> Lines<'a> + 'a>,
     ) -> Box<dyn Sweep + 'a> {
         Box::new(BlockSweep::new(self.pluq.lu.field(), lanes, plan))
     }
 
-    /// Columns of L from the last pivot down, as far as row `len` of the factors.
-    fn lower_lines(&self, responses: Range<usize>, len: usize) -> Lines {
-        let pivots = self.pluq.rank - responses.end..self.pluq.rank - responses.start;
-        let columns = self
-            .pluq
-            .lu
-            .gather(pivots.start..len, pivots.clone())
-            .transposed();
-        Lines::AsRows(
-            columns.gather_rows((0..pivots.len()).rev()),
-            pivots.start..len,
-        )
+    /// Columns of L or rows of U from the last pivot down, as far as row or column `len`.
+    ///
+    /// The other factor's entries beside them meet only vectors that are not yet revealed.
+    fn lines_from_last(&self, axis: Axis, responses: Range<usize>, len: usize) -> Lines<'_> {
+        let (start, end) = (
+            self.pluq.rank - responses.end,
+            self.pluq.rank - responses.start,
+        );
+        let (rows, cols) = axis.orient((start..len, start..end));
+        Lines {
+            entries: Entries::Backwards(self.pluq.lu.view().part(rows, cols)),
+            axis,
+            start,
+        }
     }
 
-    /// Rows of U, as far as column `len` of the factors, with the entries of L beside them cleared.
-    fn upper_lines(&self, pivots: &[usize], len: usize) -> Lines {
+    /// Whole rows of U in any order, with the entries of L beside them cleared.
+    fn upper_lines(&self, pivots: &[usize]) -> Lines<'_> {
         let start = pivots.iter().copied().min().unwrap_or(0);
-        let mut rows = self.pluq.lu.gather(pivots.iter().copied(), start..len);
+        let mut rows = self
+            .pluq
+            .lu
+            .gather(pivots.iter().copied(), start..self.pluq.lu.cols());
         for (line, &t) in pivots.iter().enumerate() {
             clear_prefix(rows.row_mut(line), t - start);
         }
-        Lines::AsRows(rows, start..len)
+        Lines {
+            entries: Entries::Gathered(rows),
+            axis: Axis::Rows,
+            start,
+        }
     }
 
     fn pivots_by_column(&self) -> Vec<usize> {
@@ -142,7 +148,7 @@ impl Factorization for Revealed {
 
     fn lower_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
         let len = self.pluq.rank;
-        let fetch = move |responses| self.lower_lines(responses, len);
+        let fetch = move |responses| self.lines_from_last(Axis::Columns, responses, len);
         self.sweep(
             lanes,
             Plan {
@@ -155,10 +161,11 @@ impl Factorization for Revealed {
     }
 
     fn upper_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
-        let len = self.pluq.rank;
-        let order: Vec<usize> = (0..len).rev().collect();
-        let scales = order.iter().map(|&t| self.inverses[t]).collect();
-        let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
+        let (len, scales) = (
+            self.pluq.rank,
+            self.inverses.iter().rev().copied().collect(),
+        );
+        let fetch = move |responses| self.lines_from_last(Axis::Rows, responses, len);
         self.sweep(
             lanes,
             Plan {
@@ -186,7 +193,7 @@ impl Revealing for Revealed {
         match axis {
             Axis::Rows => {
                 let scales = vec![field.neg(1); self.pluq.rank];
-                let fetch = move |responses| self.lower_lines(responses, len);
+                let fetch = move |responses| self.lines_from_last(Axis::Columns, responses, len);
                 self.sweep(
                     lanes,
                     Plan {
@@ -200,7 +207,7 @@ impl Revealing for Revealed {
             Axis::Columns => {
                 let order: Vec<usize> = self.pivots_by_column().into_iter().rev().collect();
                 let scales = order.iter().map(|&t| field.neg(self.inverses[t])).collect();
-                let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses], len);
+                let fetch = move |responses: Range<usize>| self.upper_lines(&order[responses]);
                 self.sweep(
                     lanes,
                     Plan {
@@ -224,7 +231,11 @@ impl Revealing for Revealed {
                     *entry = if s <= t { lu.get(s, t) } else { 0 };
                 }
             });
-            Lines::AsColumns(columns, 0..end)
+            Lines {
+                entries: Entries::Gathered(columns),
+                axis: Axis::Columns,
+                start: 0,
+            }
         };
         let plan = Plan {
             slots: (0..len).collect(),
@@ -330,13 +341,15 @@ fn free_share(pluq: &Pluq, v: &Dense) -> Dense {
 }
 
 fn part_times(a: &Dense, rows: Range<usize>, cols: Range<usize>, right: &Dense) -> Dense {
-    let mut product = Dense::zeros(a.field(), 0, right.cols());
-    for start in rows.clone().step_by(STRIP) {
-        product.append(
-            &a.gather(start..rows.end.min(start + STRIP), cols.clone())
-                .times(right),
-        );
-    }
+    // A view of packed bits starts at a whole word, so zero vectors stand for the columns before.
+    let lead = cols.start % 64;
+    let mut padded = Dense::zeros(a.field(), lead, right.cols());
+    padded.append(right);
+    let mut product = Dense::zeros(a.field(), rows.len(), right.cols());
+    product.add_view_product(
+        a.view().part(rows, cols.start - lead..cols.end).into(),
+        &padded,
+    );
     product
 }
 

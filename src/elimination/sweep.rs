@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
+use crate::claim::Axis;
 use crate::field::{Field, LaneSum};
+use crate::kernel::{Left, View};
 use crate::matrix::{Dense, Sweep};
 
 /// One word of a bit-packed row. Terms added singly grow with it, and passes over the vectors fall.
@@ -15,10 +17,18 @@ const BLOCK: usize = 64;
 /// In [`Plan::slots`], an index that no line depends on.
 pub(super) const UNUSED: usize = usize::MAX;
 
-/// Some lines of a triangle, cut to the slots in a window.
-pub(super) enum Lines {
-    AsRows(Dense, Range<usize>),
-    AsColumns(Dense, Range<usize>),
+/// The lines for some responses, cut to the slots from `start` on.
+pub(super) struct Lines<'a> {
+    pub entries: Entries<'a>,
+    /// Whether each line is a row of the entries, or a column.
+    pub axis: Axis,
+    pub start: usize,
+}
+
+pub(super) enum Entries<'a> {
+    /// Where they lie in the factors, the last response's first.
+    Backwards(View<'a>),
+    Gathered(Dense),
 }
 
 /// What a [`BlockSweep`] multiplies.
@@ -33,49 +43,69 @@ pub(super) struct Plan<F> {
     pub fetch: F,
 }
 
-pub(super) struct BlockSweep<F> {
+pub(super) struct BlockSweep<'a, F> {
     field: Field,
     plan: Plan<F>,
     /// By slot; zero until revealed.
     vectors: Dense,
     answered: usize,
-    block: Option<Block>,
+    block: Option<Block<'a>>,
     sum: LaneSum,
 }
 
-struct Block {
+struct Block<'a> {
     responses: Range<usize>,
-    lines: Lines,
+    lines: Lines<'a>,
     known_share: Dense,
     fresh_slots: Vec<usize>,
     fresh_vectors: Vec<u64>,
 }
 
-impl Lines {
-    fn times(&self, vectors: &Dense) -> Dense {
-        match self {
-            Self::AsRows(lines, window) => lines.times(&vectors.gather_rows(window.clone())),
-            Self::AsColumns(lines, window) => {
-                lines.transposed_times(&vectors.gather_rows(window.clone()))
-            }
+impl Lines<'_> {
+    fn view(&self) -> View<'_> {
+        match &self.entries {
+            Entries::Backwards(view) => *view,
+            Entries::Gathered(dense) => dense.view(),
         }
     }
 
-    #[inline]
-    fn get(&self, line: usize, slot: usize) -> u64 {
-        match self {
-            Self::AsRows(lines, window) if window.contains(&slot) => {
-                lines.get(line, slot - window.start)
-            }
-            Self::AsColumns(lines, window) if window.contains(&slot) => {
-                lines.get(slot - window.start, line)
-            }
-            _ => 0,
+    /// The slots on a line, and the number of lines.
+    fn shape(&self) -> (usize, usize) {
+        self.axis.orient((self.view().rows(), self.view().cols()))
+    }
+
+    fn line_of(&self, response: usize) -> usize {
+        match self.entries {
+            Entries::Backwards(_) => self.shape().1 - 1 - response,
+            Entries::Gathered(_) => response,
+        }
+    }
+
+    fn times(&self, vectors: &Dense) -> Dense {
+        let (slots, lines) = self.shape();
+        let left = match self.axis {
+            Axis::Rows => self.view().into(),
+            Axis::Columns => Left::transpose_of(self.view()),
+        };
+        let mut product = Dense::zeros(vectors.field(), lines, vectors.cols());
+        product.add_view_product(left, &vectors.gather_rows(self.start..self.start + slots));
+        product
+    }
+
+    /// The entries of one line, by slot.
+    fn entries_of(&self, line: usize) -> impl Fn(usize) -> u64 {
+        let (view, slots) = (self.view(), self.start..self.start + self.shape().0);
+        move |slot| match slots
+            .contains(&slot)
+            .then(|| self.axis.orient((slot - self.start, line)))
+        {
+            Some((row, col)) => view.get(row, col),
+            None => 0,
         }
     }
 }
 
-impl<F: Fn(Range<usize>) -> Lines> BlockSweep<F> {
+impl<'a, F: Fn(Range<usize>) -> Lines<'a>> BlockSweep<'a, F> {
     pub fn new(field: Field, lanes: usize, plan: Plan<F>) -> Self {
         let vectors = Dense::zeros(field, plan.len, lanes);
         let sum = LaneSum::new(field, lanes);
@@ -89,7 +119,7 @@ impl<F: Fn(Range<usize>) -> Lines> BlockSweep<F> {
         }
     }
 
-    fn next_block(&self) -> Block {
+    fn next_block(&self) -> Block<'a> {
         // The short block comes first, so that a sweep from the last line down stays aligned.
         let left = self.plan.scales.len() - self.answered;
         let responses = self.answered..self.answered + (left - 1) % BLOCK + 1;
@@ -106,7 +136,7 @@ impl<F: Fn(Range<usize>) -> Lines> BlockSweep<F> {
     }
 }
 
-impl<F: Fn(Range<usize>) -> Lines> Sweep for BlockSweep<F> {
+impl<'a, F: Fn(Range<usize>) -> Lines<'a>> Sweep for BlockSweep<'a, F> {
     fn reveal(&mut self, index: usize, vector: &[u64]) {
         let slot = self.plan.slots[index];
         if slot == UNUSED {
@@ -128,19 +158,21 @@ impl<F: Fn(Range<usize>) -> Lines> Sweep for BlockSweep<F> {
             .take()
             .filter(|block| block.responses.contains(&self.answered));
         let block = current.unwrap_or_else(|| self.next_block());
-        let line = self.answered - block.responses.start;
+        let line = block.lines.line_of(self.answered - block.responses.start);
         block.known_share.read_row(line, vector);
         self.sum.add(1, vector);
+        let factor_at = block.lines.entries_of(line);
         for (&slot, fresh) in block
             .fresh_slots
             .iter()
             .zip(block.fresh_vectors.chunks(vector.len()))
         {
-            match block.lines.get(line, slot) {
+            match factor_at(slot) {
                 0 => {}
                 factor => self.sum.add(factor, fresh),
             }
         }
+        drop(factor_at);
         self.sum.drain_into(vector);
         let scale = self.plan.scales[self.answered];
         if scale != 1 {
@@ -169,12 +201,14 @@ pub(crate) fn over_rows(
             .clone()
             .filter_map(|(place, row)| Some((place, (*row)?)))
             .unzip();
-        Lines::AsRows(
-            lines
-                .gather_rows(rows.into_iter())
-                .spread(&places, wanted.len()),
-            0..len,
-        )
+        let rows = lines
+            .gather_rows(rows.into_iter())
+            .spread(&places, wanted.len());
+        Lines {
+            entries: Entries::Gathered(rows),
+            axis: Axis::Rows,
+            start: 0,
+        }
     };
     BlockSweep::new(
         field,
