@@ -1,7 +1,7 @@
 //! The prover over Q: guess the answer, and let the four drawn primes confirm it.
 //!
-//! A true claim fails modulo a drawn prime, or a false one holds, with a chance below 2^-32. So
-//! when all four disagree with a guess it is wrong, and when only some do, the draw was unlucky.
+//! A drawn prime rarely changes an answer: it must divide one of a few fixed minors. So when all
+//! four disagree with a guess it is wrong, and when only some do, the draw was unlucky.
 
 use super::answer::{self, Answer};
 use crate::claim::{Claim, Question};

@@ -11,6 +11,8 @@ const KIND: usize = 12;
 const ROWS: usize = 22;
 const VALUE: usize = 70;
 
+const TAG: usize = 16;
+
 fn patched(file: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
     [&file[..at], bytes, &file[at + bytes.len()..]].concat()
 }
@@ -336,9 +338,104 @@ fn for_other_matrices() -> Vec<Case> {
         .into()
 }
 
+fn misfitting_shapes() -> [Case; 4] {
+    let triangular = Claim::Triangular(Side::Right, Triangle::Lower);
+    let misfits = [
+        ("product-inner", Claim::Product, "1 0 | 1 | 1"),
+        ("product-rows", Claim::Product, "1 | 1 | 1; 0"),
+        ("product-columns", Claim::Product, "1 | 1 | 1 0"),
+        ("triangular", triangular, "1 | 1 0"),
+    ];
+    misfits.map(|(name, claim, text)| {
+        let real = matrices(251, text);
+        let file = scripted(&statement(claim, &real, false), |_, _| ());
+        Case::rejected(
+            &format!("damaged-shapes-{name}"),
+            &real,
+            file,
+            Reason::Shape,
+        )
+    })
+}
+
+/// True claims whose last response is wrong in one lane, which a check of fewer lanes would miss.
+fn one_wrong_lane() -> Vec<Case> {
+    let lanes = crate::testing::field(251).lanes();
+    let lies = [
+        (
+            "independence",
+            Question::RankAtLeast(1),
+            "1",
+            1,
+            Reason::Independence,
+        ),
+        ("span", Question::RankAtMost(1), "1 1; 1 1", 1, Reason::Span),
+        (
+            "minimality",
+            Question::ColumnProfile,
+            "1 1",
+            1,
+            Reason::Minimality,
+        ),
+        ("ldup-x", Question::Determinant, INVERTIBLE, 1, Reason::Ldup),
+        (
+            "ldup-z",
+            Question::Determinant,
+            INVERTIBLE,
+            1 + lanes,
+            Reason::Ldup,
+        ),
+        ("generic-z", Question::Generic, "1", 1, Reason::Generic),
+        (
+            "triangular",
+            TRIANGULAR[0],
+            "1 1 | 1 1",
+            1,
+            Reason::Triangular,
+        ),
+    ];
+    let mut cases = Vec::from(lies.map(|(name, question, text, from_end, reason)| {
+        let real = matrices(251, text);
+        let mut file = prove(question, real.clone()).unwrap().as_bytes().to_vec();
+        let at = file.len() - TAG - from_end;
+        file[at] = (file[at] + 1) % 251;
+        Case::rejected(
+            &format!("one-lane-{name}"),
+            &real,
+            liar::retagged(&file),
+            reason,
+        )
+    }));
+    // Each of Protocol 5's two equations, with the other one true.
+    for (name, wrong) in [("x", 0), ("y", 1)] {
+        let real = matrices(251, "1");
+        let file = scripted(
+            &statement(Claim::Generic(1), &real, false),
+            |channel, space| {
+                crate::protocol::independence::prove(channel, space, (&[0], &[0]), Dense::clone);
+                channel.begin("generic");
+                let mut sent = channel.draw("phi,psi").vectors(space, 2);
+                sent.set(wrong, lanes - 1, (sent.get(wrong, lanes - 1) + 1) % 251);
+                channel.send_vectors("x,y", &sent);
+                let lambda = channel.draw("lambda").vectors(space, 1);
+                channel.send_vectors("z", &lambda);
+            },
+        );
+        cases.push(Case::rejected(
+            &format!("one-lane-generic-{name}"),
+            &real,
+            file,
+            Reason::Generic,
+        ));
+    }
+    cases
+}
+
 pub fn cases() -> Vec<Case> {
     [
         malformed(),
+        misfitting_shapes().into(),
+        one_wrong_lane(),
         misspelt_numbers(),
         armored(),
         for_other_matrices(),

@@ -79,7 +79,7 @@ fn generated() -> BTreeMap<String, Vec<u8>> {
         };
         index += &format!("{path}\t{}\t{verdict}\n", paths.join(" "));
         if TRACED.contains(&case.name.as_str()) {
-            let lines = trace::of(|| prove_again(&case));
+            let lines = transcript_of(&case);
             files.insert(
                 format!("accepted/{}.transcript", case.name),
                 lines.into_bytes(),
@@ -96,12 +96,15 @@ fn generated() -> BTreeMap<String, Vec<u8>> {
     files
 }
 
-/// A prover, unlike a verifier, expands each challenge as it is drawn.
-fn prove_again(case: &Case) {
-    let (statement, _) =
-        crate::transcript::VerifierChannel::open(&case.file, crate::proof::Statement::decode)
-            .unwrap();
-    assert_eq!(liar::pretending(&statement, &case.matrices), case.file);
+/// The prover's, since it expands each challenge as it is drawn.
+fn transcript_of(case: &Case) -> String {
+    let proof = Proof::from_bytes(&case.file).unwrap();
+    trace::of(|| {
+        assert_eq!(
+            liar::pretending(proof.statement(), &case.matrices),
+            case.file
+        )
+    })
 }
 
 #[test]
