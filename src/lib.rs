@@ -1,4 +1,35 @@
 //! Determinants, ranks and rank profiles with a small proof that anyone can check offline.
+//!
+//! [`prove`] answers a [`Question`] about a [`Matrix`] with a [`Proof`]. [`verify`] checks it in one
+//! pass over the matrix, and returns the [`Claim`] that it proves. Forging one takes about 2^128
+//! hash calls.
+//!
+//! ```
+//! use certify::{Claim, Domain, Matrix, Question};
+//!
+//! let a = Matrix::from_rows(Domain::RATIONALS, [[2, 1], [7, -4]])?;
+//! let proof = certify::prove(Question::Determinant, [a.clone()])?;
+//! let claim = certify::verify(&proof, [&a])?;
+//! assert_eq!(*claim, Claim::Determinant((-15).into()));
+//! # Ok::<(), certify::Error>(())
+//! ```
+//!
+//! A [`Source`] is a matrix in a file or any reader, in any format that the command reads:
+//!
+//! ```
+//! use certify::{Claim, Domain, Proof, Question, Source};
+//!
+//! let file = "1, 1, 0\n0, 1, 1\n1, 0, 1\n";
+//! let open = || Source::from_reader("a.csv", file.as_bytes(), Domain::prime(2)?);
+//! let archived = certify::prove(Question::Rank, [open()?.load()?])?.to_armor();
+//!
+//! let proof = Proof::from_bytes(archived.as_bytes())?;
+//! assert_eq!(*certify::verify(&proof, [open()?])?, Claim::Rank(2));
+//! # Ok::<(), certify::Error>(())
+//! ```
+//!
+//! Work runs on [rayon]'s current thread pool. The default feature `cli` builds the `certify`
+//! command; without it the library has fewer dependencies and the same API.
 
 mod claim;
 #[cfg(feature = "cli")]
