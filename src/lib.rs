@@ -63,3 +63,7 @@ pub use proof::Proof;
 pub use prove::{prove, prove_with_factors};
 pub use rejection::{Rejection, RejectionKind};
 pub use verify::verify;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
