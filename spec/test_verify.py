@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import verify
 
@@ -130,6 +131,25 @@ class BadInput(unittest.TestCase):
         for kind in range(1, 10):
             proof = statement(kind, 2, 2**26, bytes(32), verify.little(2**25, 8))
             self.assertEqual(self.check(b"", proof), (1, "rejected: truncated\n"))
+
+    def test_a_drawn_prime_may_divide_no_denominator(self) -> None:
+        prime = 2**61 + 15
+        matrix = b"1 1 R\n1 1 1/%d\n0 0 0\n" % prime
+        digest = verify.digest(verify.parse_sms(matrix), 0)
+        value = verify.encode_integer(1) + verify.encode_integer(prime)
+        for kind, claim, reason in [
+            (1, value, "denominator"),
+            (4, verify.little(1, 8), "entry-denominator"),
+        ]:
+            head, nonce = statement(kind, 0, 1, digest, claim), bytes(8)
+            merlin = verify.Merlin(b"certify")
+            merlin.append("statement", head)
+            merlin.append("nonce", nonce)
+            merlin.challenge("primes")
+            proof = head + nonce + merlin.challenge("tag", 16)
+            with mock.patch("verify.uniform", return_value=iter([15] * 4)):
+                verdict = self.check(matrix, proof)
+            self.assertEqual(verdict, (1, f"rejected: {reason}\n"))
 
     def test_a_huge_determinant_is_declined(self) -> None:
         value = verify.encode_integer(1 << verify.MAX_DETERMINANT_BITS) + b"\2\1"
