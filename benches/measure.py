@@ -30,7 +30,7 @@ BLAS_KERNELS = {"Haswell": "avx2", "Zen": "avx2", "SkylakeX": "avx512bw"}
 
 # Symbols of the digest, and those that show that the rounds have begun.
 DIGEST = re.compile(r"digest|kt128|k12|keccak|sha3")
-ROUNDS = re.compile(r"sweep|protocol")
+ROUNDS = re.compile(r"sweep|protocol|transcript|merlin")
 
 
 @dataclass
@@ -161,7 +161,7 @@ class Bench:
             "-e",
             "cpu-clock",
             "-F",
-            999,
+            9999,
             "-o",
             data,
         ]

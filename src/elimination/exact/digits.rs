@@ -1,22 +1,29 @@
-//! An integer matrix in base p, for exact products with vectors of digits.
+//! Lifting's residual for any matrix, from its digits in base p.
 
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRemAssign};
+use rayon::prelude::*;
 
 use super::integers::numerator;
 use crate::field::Number;
 use crate::limits;
 use crate::matrix::Sparse;
 
+/// The digits that are worth handing to another thread.
+const DIGITS_PER_TASK: usize = 1 << 15;
+
 /// A = Σ A_l·p^l, each digit with the sign of its entry.
 pub(super) struct Expansion {
+    p: u64,
     /// A_0.
-    pub low: Digits,
+    low: Digits,
     /// Entry (i, j) of A_(l+1) is in column `starts[j] + l`.
-    pub high: Digits,
-    pub starts: Vec<usize>,
+    high: Digits,
+    starts: Vec<usize>,
+    /// Entry j of x_(t−l) is at `starts[j] + l`.
+    history: Vec<i64>,
     /// How many digits there are in all.
-    pub len: usize,
+    len: usize,
 }
 
 impl Expansion {
@@ -56,59 +63,72 @@ impl Expansion {
             high.end_row();
         }
         let (low, high) = (Digits::new(low), Digits::new(high));
+        let history = vec![0; starts[n]];
         Some(Self {
+            p,
             low,
             high,
             starts,
+            history,
             len,
         })
     }
+
+    /// Takes r_t to r_(t+1), given x_t.
+    pub fn advance(&mut self, residual: &mut [i128], x: &[i64]) {
+        if !self.history.is_empty() {
+            self.history.rotate_right(1);
+            for (span, &digit) in self.starts.windows(2).zip(x) {
+                if span[0] < span[1] {
+                    self.history[span[0]] = digit;
+                }
+            }
+        }
+        let rows_per_task = (DIGITS_PER_TASK * x.len()).div_ceil(self.len);
+        let rows = residual.par_iter_mut().with_min_len(rows_per_task);
+        rows.enumerate().for_each(|(row, residual)| {
+            let carry = (*residual - self.low.dot(row, x)) / i128::from(self.p);
+            *residual = carry - self.high.dot(row, &self.history);
+        });
+    }
 }
 
-/// A matrix of digits in the fewest bytes, since reading them is most of a product's time.
-pub(super) enum Digits {
+/// A matrix of digits, in the form that takes fewer bytes.
+enum Digits {
     Sparse(Sparse<i64>),
-    Short(Vec<i32>),
-    Long(Vec<i64>),
+    /// Row after row.
+    Dense(Vec<i64>),
 }
 
 impl Digits {
     fn new(digits: Sparse<i64>) -> Self {
-        if 3 * digits.non_zeros() < 2 * digits.rows() * digits.cols() {
+        let (rows, cols) = (digits.rows(), digits.cols());
+        if 3 * digits.non_zeros() < 2 * rows * cols {
             return Self::Sparse(digits);
         }
-        let short = dense(&digits).map(Self::Short);
-        short.unwrap_or_else(|| Self::Long(dense(&digits).expect("digits fit their own type")))
+        let mut dense = vec![0; rows * cols];
+        for row in 0..rows {
+            digits
+                .entries(row)
+                .for_each(|(col, &digit)| dense[row * cols + col] = digit);
+        }
+        Self::Dense(dense)
     }
 
     /// A row times a vector that is as long as a row.
     #[inline]
-    pub fn dot(&self, row: usize, vector: &[i64]) -> i128 {
+    fn dot(&self, row: usize, vector: &[i64]) -> i128 {
         match self {
             Self::Sparse(digits) => {
                 let terms = digits.entries(row);
                 terms.map(|(col, &digit)| product(digit, vector[col])).sum()
             }
-            Self::Short(digits) => dot(&digits[row * vector.len()..][..vector.len()], vector),
-            Self::Long(digits) => dot(&digits[row * vector.len()..][..vector.len()], vector),
+            Self::Dense(digits) => {
+                let terms = digits[row * vector.len()..].iter().zip(vector);
+                terms.map(|(&digit, &x)| product(digit, x)).sum()
+            }
         }
     }
-}
-
-/// Row after row, or `None` if a digit is too long for `T`.
-fn dense<T: TryFrom<i64> + Default + Clone>(digits: &Sparse<i64>) -> Option<Vec<T>> {
-    let mut dense = vec![T::default(); digits.rows() * digits.cols()];
-    for row in 0..digits.rows() {
-        for (col, &digit) in digits.entries(row) {
-            dense[row * digits.cols() + col] = digit.try_into().ok()?;
-        }
-    }
-    Some(dense)
-}
-
-fn dot<T: Copy + Into<i64>>(digits: &[T], vector: &[i64]) -> i128 {
-    let terms = digits.iter().zip(vector);
-    terms.map(|(&digit, &x)| product(digit.into(), x)).sum()
 }
 
 #[inline]

@@ -8,11 +8,11 @@
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
-use rayon::prelude::*;
 
 use super::denominator::{self, TELLING_BITS};
 use super::digits::Expansion;
 use super::integers::Integers;
+use super::short::ShortEntries;
 use crate::field::{Field, Sampler};
 use crate::matrix::{Dense, Factorization};
 use crate::progress;
@@ -20,15 +20,16 @@ use crate::progress;
 /// The size of the entries of b, and of the weights that make one number of x.
 const RANDOM_BITS: usize = 16;
 
-/// The digits that are worth handing to another thread.
-const DIGITS_PER_TASK: usize = 1 << 15;
+/// A, in a form that takes one residual to the next.
+enum Operator {
+    Short(ShortEntries),
+    Expanded(Expansion),
+}
 
 pub(super) struct Lifting {
     field: Field,
     factors: Box<dyn Factorization>,
-    a: Expansion,
-    /// Entry j of x_(t−l) is at `a.starts[j] + l`.
-    history: Vec<i64>,
+    a: Operator,
     residual: Vec<i128>,
     weights: Vec<u64>,
     /// The weighted sum of x's entries, modulo `modulus` = p^`steps`.
@@ -44,7 +45,10 @@ impl Lifting {
     /// From the factors of an A that is invertible in `field`; `None` if its digits will not fit.
     pub fn new(a: &Integers, field: Field, factors: Box<dyn Factorization>) -> Option<Self> {
         let n = a.order();
-        let expansion = Expansion::new(a.matrix(), field.modulus())?;
+        let operator = match ShortEntries::new(a, field.modulus()) {
+            Some(short) => Operator::Short(short),
+            None => Operator::Expanded(Expansion::new(a.matrix(), field.modulus())?),
+        };
         let mut sampler = Sampler::seeded(b"lifting");
         let mut draw = || 1 + sampler.below(1 << RANDOM_BITS);
         // By Cramer's rule, the sum is n² weighted minors over one minor.
@@ -53,7 +57,6 @@ impl Lifting {
         Some(Self {
             field,
             factors,
-            history: vec![0; expansion.starts[n]],
             residual: (0..n).map(|_| draw().into()).collect(),
             weights: (0..n).map(|_| draw()).collect(),
             sum: UBig::ZERO,
@@ -61,7 +64,7 @@ impl Lifting {
             steps: 0,
             last_step: (bits as f64 / (field.modulus() as f64).log2()) as usize + 1,
             next_attempt: 4,
-            a: expansion,
+            a: operator,
         })
     }
 
@@ -85,29 +88,16 @@ impl Lifting {
 
     fn step(&mut self) {
         let x = self.solve();
-        if !self.history.is_empty() {
-            self.history.rotate_right(1);
-            for (span, &digit) in self.a.starts.windows(2).zip(&x) {
-                if span[0] < span[1] {
-                    self.history[span[0]] = digit;
-                }
-            }
+        match &mut self.a {
+            Operator::Short(a) => a.advance(&mut self.residual, &x),
+            Operator::Expanded(a) => a.advance(&mut self.residual, &x),
         }
-        let p = self.field.modulus();
-        let (a, history) = (&self.a, &self.history);
-        let rows_per_task = DIGITS_PER_TASK * x.len() / a.len;
-        let rows = self.residual.par_iter_mut().enumerate();
-        rows.with_min_len(rows_per_task.max(1))
-            .for_each(|(row, residual)| {
-                *residual =
-                    (*residual - a.low.dot(row, &x)) / i128::from(p) - a.high.dot(row, history);
-            });
         let terms = x.iter().zip(&self.weights);
         let digit: u128 = terms
             .map(|(&x, &weight)| x as u128 * u128::from(weight))
             .sum();
         self.sum += &self.modulus * digit;
-        self.modulus *= p;
+        self.modulus *= self.field.modulus();
         self.steps += 1;
     }
 

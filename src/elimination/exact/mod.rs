@@ -12,6 +12,7 @@ mod integers;
 mod lifting;
 mod primes;
 mod remainders;
+mod short;
 #[cfg(test)]
 mod tests;
 

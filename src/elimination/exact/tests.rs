@@ -152,6 +152,26 @@ fn lifting_leaves_few_primes_of_work() {
 }
 
 #[test]
+fn lifting_is_right_on_both_sides_of_the_limit_for_short_entries() {
+    let (n, sampler) = (ORDERS[1], &mut Sampler::seeded(b"row sums"));
+    // Entries of one sign make the residuals as large as they get.
+    for row_sum in [1 << 30, (1 << 30) + 1, 1 << 33] {
+        let mut left = 0;
+        let a = matrix(n, |i, j| {
+            left = if j == 0 { row_sum } else { left };
+            let entry = if j == n - 1 {
+                left
+            } else {
+                sampler.below(row_sum / n as u64)
+            };
+            left -= entry;
+            (entry as i64 * [1, -1][i % 2]).into()
+        });
+        assert!(primes_for(&a, bareiss::determinant(&a)) <= 3, "{row_sum}");
+    }
+}
+
+#[test]
 fn a_zero_or_short_determinant_takes_few_primes() {
     let sampler = &mut Sampler::seeded(b"short");
     for n in ORDERS {
