@@ -31,7 +31,7 @@ pub struct ReadFlags {
     /// The number of columns, for a file that does not state it
     #[arg(long, value_name = "N", help_heading = "Reading")]
     cols: Option<u64>,
-    /// The type of each entry of a raw file
+    /// The type of each entry, for a binary file that does not state it
     #[arg(long, value_name = "TYPE", help_heading = "Reading")]
     #[arg(value_parser = one_of(Element::ALL.to_vec(), |element| element.name()))]
     element: Option<Element>,

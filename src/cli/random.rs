@@ -18,7 +18,8 @@ Examples:
 
 /// Write a random matrix over a prime field
 ///
-/// The same flags give the same matrix. It is written as it is drawn, so it need not fit in memory.
+/// The same flags give the same matrix. As .bin or .npy it is written as it is drawn, so it need
+/// not fit in memory.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Random {

@@ -82,6 +82,12 @@ impl Verify {
         let stated = input::stated_field(&files, self.asked.modulus)?;
         let pinned = stated.or(self.asked.pins_domain().then_some(Domain::RATIONALS));
 
+        if !proof_file.resembles_proof && input::matrix_path(&proof_path).is_none() {
+            let name = &proof_file.name;
+            console::remark(&format!(
+                "note: the last file, {name}, is taken as the proof"
+            ));
+        }
         let proof = match proof_file.into_proof() {
             Ok(proof) => proof,
             Err(error) => return self.refuse(None, error.into()),

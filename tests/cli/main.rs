@@ -1,0 +1,9 @@
+//! The `certify` command, run as a user runs it.
+
+mod audit;
+mod claims;
+mod files;
+mod pins;
+mod session;
+mod tools;
+mod values;
