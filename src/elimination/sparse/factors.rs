@@ -1,12 +1,11 @@
-//! Sparse factors with a dense corner, and what the provers ask of them.
+//! Sparse factors with dense corners, and what the provers ask of them.
 //!
 //! A round's triangle T, with B beside it and C below, gives L the columns of T and C, and U the
 //! rows [I T⁻¹·B]. That product would be dense, so it is applied by substitution when needed.
 
 use std::ops::Range;
 
-use super::remainder::Minor;
-use super::rounds::Round;
+use super::strategy::Outcome;
 use super::triangle::{NONE, places};
 use crate::elimination::Revealed;
 use crate::field::{Field, LaneSum};
@@ -24,24 +23,25 @@ pub(super) struct Factors {
     lower: Sparse,
     /// 1/d for each sparse pivot d.
     inverses: Vec<u64>,
-    corner: Revealed,
+    /// The dense blocks, each with the place of its first pivot.
+    corners: Vec<(usize, Revealed)>,
 }
 
 impl Factors {
-    /// `minor` numbers its rows and columns as `a` does.
-    pub fn new(field: Field, a: Sparse, rounds: Vec<Round>, minor: Minor) -> Self {
-        let shape = (minor.factors.lu.rows(), minor.factors.lu.cols());
-        let corner = Revealed::wrap(minor.factors, shape);
-        let last = Pivots {
-            rows: minor.rows.into_iter().map(|row| row as usize).collect(),
-            cols: minor.cols.into_iter().map(|col| col as usize).collect(),
-            diagonal: corner.pivots().diagonal.clone(),
-        };
-        let mut pivots = Pivots::default();
-        for part in rounds.iter().map(|round| &round.pivots).chain([&last]) {
-            pivots.rows.extend(&part.rows);
-            pivots.cols.extend(&part.cols);
-            pivots.diagonal.extend(&part.diagonal);
+    pub fn new(field: Field, a: Sparse, Outcome { rounds, minors }: Outcome) -> Self {
+        let (mut pivots, mut corners) = (Pivots::default(), Vec::new());
+        for round in &rounds {
+            pivots.rows.extend(&round.pivots.rows);
+            pivots.cols.extend(&round.pivots.cols);
+            pivots.diagonal.extend(&round.pivots.diagonal);
+        }
+        for minor in minors.into_iter().filter(|minor| !minor.rows.is_empty()) {
+            let shape = (minor.factors.lu.rows(), minor.factors.lu.cols());
+            let (first, corner) = (pivots.rank(), Revealed::wrap(minor.factors, shape));
+            (pivots.rows).extend(minor.rows.iter().map(|&row| row as usize));
+            (pivots.cols).extend(minor.cols.iter().map(|&col| col as usize));
+            pivots.diagonal.extend(&corner.pivots().diagonal);
+            corners.push((first, corner));
         }
         let rank = pivots.rank();
         let (row_places, col_places) = (
@@ -66,7 +66,7 @@ impl Factors {
             rounds: spans,
             upper,
             lower,
-            corner,
+            corners,
         }
     }
 
@@ -80,16 +80,15 @@ impl Factors {
         }
     }
 
-    fn sweep<'a>(
-        &'a self,
-        upper: bool,
-        corner: Box<dyn Sweep + 'a>,
-        lanes: usize,
-    ) -> Box<dyn Sweep + 'a> {
+    fn sweep(&self, upper: bool, lanes: usize) -> Box<dyn Sweep + '_> {
+        let corners = self.corners.iter().map(|(first, corner)| match upper {
+            true => (*first, corner.upper_sweep(lanes)),
+            false => (*first, corner.lower_sweep(lanes)),
+        });
         Box::new(SparseSweep {
             factors: self,
             upper,
-            corner,
+            corners: corners.collect(),
             rounds: &self.rounds,
             vectors: Dense::zeros(self.field, self.pivots.rank(), lanes),
             sum: LaneSum::new(self.field, lanes),
@@ -116,10 +115,10 @@ impl Factorization for Factors {
         }
 
         let mut w = Dense::zeros(field, self.pivots.rank(), b.cols());
-        w.scatter_rows(
-            sparse..size,
-            &self.corner.solve(&c.gather_rows(sparse..size)),
-        );
+        for (first, corner) in self.corners.iter().filter(|(first, _)| *first < size) {
+            let span = *first..size.min(first + corner.pivots().rank());
+            w.scatter_rows(span.clone(), &corner.solve(&c.gather_rows(span)));
+        }
         for round in self.rounds.iter().rev().filter(|round| round.start < size) {
             let round = round.start..round.end.min(size);
             self.substitute(round.clone(), &mut w);
@@ -142,18 +141,18 @@ impl Factorization for Factors {
     }
 
     fn lower_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
-        self.sweep(false, self.corner.lower_sweep(lanes), lanes)
+        self.sweep(false, lanes)
     }
 
     fn upper_sweep(&self, lanes: usize) -> Box<dyn Sweep + '_> {
-        self.sweep(true, self.corner.upper_sweep(lanes), lanes)
+        self.sweep(true, lanes)
     }
 }
 
 struct SparseSweep<'a> {
     factors: &'a Factors,
     upper: bool,
-    corner: Box<dyn Sweep + 'a>,
+    corners: Vec<(usize, Box<dyn Sweep + 'a>)>,
     /// Those that the upper sweep has not reached.
     rounds: &'a [Range<usize>],
     /// Those revealed, and in the upper sweep the negated responses of the round at hand.
@@ -161,18 +160,27 @@ struct SparseSweep<'a> {
     sum: LaneSum,
 }
 
+impl SparseSweep<'_> {
+    /// The sweep of the corner that holds pivot `t`, and its place there.
+    fn corner(&mut self, t: usize) -> Option<(&mut dyn Sweep, usize)> {
+        let after = self.corners.partition_point(|(first, _)| *first <= t);
+        let (first, sweep) = self.corners[..after].last_mut()?;
+        Some((sweep.as_mut(), t - *first))
+    }
+}
+
 impl Sweep for SparseSweep<'_> {
     fn reveal(&mut self, t: usize, vector: &[u64]) {
         self.vectors.write_row(t, vector);
-        if let Some(t) = t.checked_sub(self.factors.lower.rows()) {
-            self.corner.reveal(t, vector);
+        if let Some((corner, t)) = self.corner(t) {
+            corner.reveal(t, vector);
         }
     }
 
     fn respond(&mut self, t: usize, vector: &mut [u64]) {
         let Factors { field, lower, .. } = self.factors;
-        if let Some(t) = t.checked_sub(lower.rows()) {
-            return self.corner.respond(t, vector);
+        if let Some((corner, t)) = self.corner(t) {
+            return corner.respond(t, vector);
         }
         if self.upper {
             while let [earlier @ .., round] = self.rounds

@@ -12,7 +12,8 @@
 //!
 //! 1. [`structural`] finds a large T from the pattern alone, in linear time. On a boundary matrix,
 //!    a band or a grid it holds all but a small part of the rank.
-//! 2. If S is large, and no fuller than A, it is built ([`explicit`]) and step 1 is repeated on it.
+//! 2. If S is large, A is split into its connected [`components`], each of which starts afresh. Or,
+//!    if S is no fuller than A, it is built ([`explicit`]) and step 1 is repeated on it.
 //! 3. Otherwise S is not built. [`implicit`] gives any block of it, or its product with vectors, by
 //!    substitution in T, many columns to a pass. [`remainder`] samples blocks for the dense kernel
 //!    until random vectors show that nothing is left. So a vast S of low rank is cheap.
@@ -26,6 +27,7 @@
 //! Delaplace's SpaSM.
 
 mod check;
+mod components;
 mod explicit;
 mod factors;
 mod implicit;
@@ -67,8 +69,8 @@ pub(crate) fn eliminate(field: Field, a: Sparse) -> Result<impl Factorization, E
 
 fn eliminate_with(field: Field, a: Sparse, tuning: Tuning) -> Result<Factors, Error> {
     let mut sampler = Sampler::seeded(&fingerprint(&a));
-    let (rounds, corner) = Strategy { field, tuning }.eliminate(&a, &mut sampler)?;
-    let factors = Factors::new(field, a, rounds, corner);
+    let outcome = Strategy { field, tuning }.eliminate(&a, &mut sampler)?;
+    let factors = Factors::new(field, a, outcome);
     factors.check(&mut sampler)?;
     Ok(factors)
 }

@@ -68,7 +68,8 @@ impl<'a> Remainder<'a> {
     /// Rows and columns to eliminate next. Each of the columns is non-zero in one of the rows, so
     /// the minor is sure to grow. A small complement is taken whole.
     fn next_block(&mut self, sampler: &mut Sampler) -> Result<(Vec<u32>, Vec<u32>), Error> {
-        let size = self.next_sample;
+        let cols_left = self.plain.free_cols.len() - self.minor.cols.len();
+        let size = self.next_sample.min(cols_left + self.least_sample);
         if self.minor.rows.is_empty() && self.rows.len().max(self.cols.len()) <= 2 * size {
             return Ok((self.rows.clone(), self.cols.clone()));
         }

@@ -1,5 +1,6 @@
 //! The matrix that is left to eliminate, and the record of each round that led to it.
 
+use super::components::Part;
 use super::triangle::{NONE, Triangle, places};
 use crate::matrix::{Pivots, Sparse};
 
@@ -41,6 +42,26 @@ impl Active {
         (next.cols.iter_mut()).for_each(|col| *col = self.cols[*col as usize]);
         next.original_shape = self.original_shape;
         next
+    }
+
+    pub fn split(&self, parts: &[Part]) -> Vec<Self> {
+        let mut places = vec![0; self.a.cols()];
+        for (place, &col) in parts.iter().flat_map(|part| part.cols.iter().enumerate()) {
+            places[col as usize] = place;
+        }
+        let names =
+            |indices: &[u32], of: &[u32]| indices.iter().map(|&at| of[at as usize]).collect();
+        let extract = |Part { rows, cols }: &Part| Self {
+            a: self
+                .a
+                .select(rows.iter().map(|&row| row as usize), cols.len(), |col| {
+                    Some(places[col])
+                }),
+            rows: names(rows, &self.rows),
+            cols: names(cols, &self.cols),
+            original_shape: self.original_shape,
+        };
+        parts.iter().map(extract).collect()
     }
 
     pub fn record(&self, triangle: &Triangle<'_>) -> Round {

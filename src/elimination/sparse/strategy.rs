@@ -3,7 +3,7 @@
 use super::remainder::{Minor, Remainder};
 use super::rounds::{Active, Round};
 use super::triangle::{Positions, Triangle};
-use super::{markowitz, structural};
+use super::{components, markowitz, structural};
 use crate::error::Error;
 use crate::field::{Field, Sampler};
 use crate::matrix::Sparse;
@@ -26,6 +26,8 @@ pub(super) const COPIES: u128 = 6;
 pub(super) struct Tuning {
     /// The fewest rows in a sample of the dense remainder.
     pub least_sample: usize,
+    /// A connected component with this many rows and columns is worth eliminating by itself.
+    pub large_component: usize,
     /// Products of the dense kernel in the time that a sparse round spends on one entry.
     pub dense_speed: f64,
 }
@@ -40,9 +42,18 @@ impl Tuning {
         };
         Self {
             least_sample,
+            large_component: 16,
             dense_speed,
         }
     }
+}
+
+/// The sparse rounds, and the dense minors that follow them, numbered as in the original matrix.
+/// The minors lie in different components, so together they are block diagonal.
+#[derive(Default)]
+pub(super) struct Outcome {
+    pub rounds: Vec<Round>,
+    pub minors: Vec<Minor>,
 }
 
 pub(super) struct Strategy {
@@ -95,54 +106,58 @@ fn side(a: &Sparse) -> usize {
 }
 
 impl Strategy {
-    /// The sparse rounds, and the dense minor that follows them, numbered as in `a`.
-    pub fn eliminate(
-        &self,
-        a: &Sparse,
-        sampler: &mut Sampler,
-    ) -> Result<(Vec<Round>, Minor), Error> {
+    pub fn eliminate(&self, a: &Sparse, sampler: &mut Sampler) -> Result<Outcome, Error> {
         progress::begin("eliminating", 0);
         reserve(a, a.non_zeros())?;
-        let mut rounds = Vec::new();
-        let mut peeled = Peeled::new(Active::new(a.clone()), self.tuning);
-        loop {
-            let Peeled {
-                active,
-                transpose,
-                positions,
-            } = &peeled;
-            let entries = active.a.non_zeros();
-            reserve(&active.a, entries)?;
-            let plain = Triangle::new(self.field, &active.a, positions.clone());
-            let cheap_rank = self.cheap_rank(entries);
-            if peeled.side() > cheap_rank
-                && self.pays(&plain)
-                && let Some(complement) = plain.sparse_complement(entries, WORK_PER_ENTRY * entries)
-            {
-                rounds.push(active.record(&plain));
-                peeled = Peeled::new(active.next(&plain, complement), self.tuning);
-                continue;
-            }
-
-            let mut remainder = Remainder::new(&plain, transpose, self.tuning.least_sample);
-            if !remainder.grow(cheap_rank, sampler)? {
-                if let Some((more_rounds, smaller)) = self.shrink(&peeled)? {
-                    rounds.extend(more_rounds);
-                    peeled = smaller;
-                    continue;
-                }
-                remainder.grow(usize::MAX, sampler)?;
-            }
-            rounds.push(active.record(&plain));
-            let mut minor = remainder.minor;
-            (minor.rows.iter_mut()).for_each(|row| *row = active.rows[*row as usize]);
-            (minor.cols.iter_mut()).for_each(|col| *col = active.cols[*col as usize]);
-            return Ok((rounds, minor));
+        let (mut outcome, mut pending) = (Outcome::default(), vec![Active::new(a.clone())]);
+        while let Some(active) = pending.pop() {
+            reserve(&active.a, active.a.non_zeros())?;
+            pending.extend(self.step(Peeled::new(active, self.tuning), &mut outcome, sampler)?);
         }
+        Ok(outcome)
+    }
+
+    /// Eliminates some or all of a matrix, and returns what is left of it.
+    fn step(
+        &self,
+        peeled: Peeled,
+        outcome: &mut Outcome,
+        sampler: &mut Sampler,
+    ) -> Result<Vec<Active>, Error> {
+        let (active, entries) = (&peeled.active, peeled.active.a.non_zeros());
+        let triangle = Triangle::new(self.field, &active.a, peeled.positions.clone());
+        let cheap_rank = self.cheap_rank(entries);
+        if peeled.side() > cheap_rank {
+            if let Some(parts) = components::split(&active.a, self.tuning.large_component) {
+                return Ok(active.split(&parts));
+            }
+            if self.pays(&triangle)
+                && let Some(complement) =
+                    triangle.sparse_complement(entries, WORK_PER_ENTRY * entries)
+            {
+                outcome.rounds.push(active.record(&triangle));
+                return Ok(vec![active.next(&triangle, complement)]);
+            }
+        }
+
+        let mut remainder = Remainder::new(&triangle, &peeled.transpose, self.tuning.least_sample);
+        if !remainder.grow(cheap_rank, sampler)? {
+            if let Some((rounds, smaller)) = self.shrink(&peeled)? {
+                outcome.rounds.extend(rounds);
+                return Ok(vec![smaller]);
+            }
+            remainder.grow(usize::MAX, sampler)?;
+        }
+        let mut minor = remainder.minor;
+        (minor.rows.iter_mut()).for_each(|row| *row = active.rows[*row as usize]);
+        (minor.cols.iter_mut()).for_each(|col| *col = active.cols[*col as usize]);
+        outcome.rounds.push(active.record(&triangle));
+        outcome.minors.push(minor);
+        Ok(Vec::new())
     }
 
     /// Markowitz rounds, if they lead to a cheaper dense remainder than the structural pivots do.
-    fn shrink(&self, start: &Peeled) -> Result<Option<(Vec<Round>, Peeled)>, Error> {
+    fn shrink(&self, start: &Peeled) -> Result<Option<(Vec<Round>, Active)>, Error> {
         let most_entries = MOST_GROWTH * start.active.a.non_zeros();
         let (mut rounds, mut latest) = (Vec::new(), None);
         loop {
@@ -161,7 +176,7 @@ impl Strategy {
         let smaller = latest
             .map(|active| Peeled::new(active, self.tuning))
             .filter(|end| end.finishing_cost() < start.finishing_cost());
-        Ok(smaller.map(|smaller| (rounds, smaller)))
+        Ok(smaller.map(|smaller| (rounds, smaller.active)))
     }
 
     /// Whether these pivots cost less in a sparse round than in the dense kernel.
@@ -174,9 +189,15 @@ impl Strategy {
     /// The rank up to which dense elimination costs less than a fruitless [`Self::shrink`].
     fn cheap_rank(&self, entries: usize) -> usize {
         let cube = (20.0 * self.tuning.dense_speed * entries as f64) as u128;
-        (0..)
-            .find(|rank: &u128| rank.pow(3) > cube)
-            .map_or(0, |rank| rank as usize - 1)
+        // In integers, because a floating cube root may differ between machines.
+        (0..30).rev().fold(0, |root, bit| {
+            let more: usize = root | 1 << bit;
+            if (more as u128).pow(3) <= cube {
+                more
+            } else {
+                root
+            }
+        })
     }
 }
 

@@ -6,20 +6,16 @@ use crate::elimination::dense::schoolbook;
 use crate::matrix::{Dense, Pivots};
 use crate::testing::{edge_fields, field, planted};
 
-const TUNINGS: [Tuning; 3] = [
+/// From sparse rounds to the end, to dense at once.
+const TUNINGS: [Tuning; 3] = [tuning(1, 1000, 0.0), tuning(2, 2, 0.05), tuning(1, 2, 1e9)];
+
+const fn tuning(least_sample: usize, large_component: usize, dense_speed: f64) -> Tuning {
     Tuning {
-        least_sample: 1,
-        dense_speed: 0.0,
-    },
-    Tuning {
-        least_sample: 2,
-        dense_speed: 0.5,
-    },
-    Tuning {
-        least_sample: 1,
-        dense_speed: 1e9,
-    },
-];
+        least_sample,
+        large_component,
+        dense_speed,
+    }
+}
 
 /// Random non-zero values where `pattern` says so.
 fn patterned(
@@ -69,11 +65,12 @@ fn examples(field: Field, sampler: &mut Sampler) -> Vec<Dense> {
         examples.push(left.times(&scattered(field, (inner, cols), 5, sampler)));
     }
     examples.extend([1, 7, 20].map(|rank| planted(field, (20, 20), rank, sampler).0));
-    let patterns: [fn(usize, usize) -> bool; 6] = [
+    let patterns: [fn(usize, usize) -> bool; 7] = [
         |i, j| i.abs_diff(j) <= 1,
         |i, j| i.abs_diff(j) == 1,
         |i, j| i.abs_diff(j) <= 3,
         |i, j| i / 4 == j / 4,
+        |i, j| (i + 2).ilog2() == (j + 2).ilog2(),
         |i, j| i == j || i == 0 || j == 0,
         |i, j| (i / 6).abs_diff(j / 6) + (i % 6).abs_diff(j % 6) <= 1,
     ];
@@ -201,14 +198,15 @@ fn matching_boundary(field: Field, vertices: usize, size: usize) -> Sparse {
     shuffled_lists(field, smaller.len(), &lists)
 }
 
-/// The rank, the number of sparse rounds, and the size of the dense corner.
+/// The rank, the number of sparse rounds, and the size of the largest dense corner.
 fn outline(field: Field, a: &Sparse, tuning: Tuning) -> (usize, usize, usize) {
     let mut sampler = Sampler::seeded(b"outline");
-    let (rounds, minor) = Strategy { field, tuning }
+    let outcome = Strategy { field, tuning }
         .eliminate(a, &mut sampler)
         .unwrap();
-    let (count, corner) = (rounds.len(), minor.rows.len());
-    let factors = Factors::new(field, a.clone(), rounds, minor);
+    let corners = outcome.minors.iter().map(|minor| minor.rows.len());
+    let (count, corner) = (outcome.rounds.len(), corners.max().unwrap());
+    let factors = Factors::new(field, a.clone(), outcome);
     factors.check(&mut sampler).unwrap();
     (factors.pivots().rank(), count, corner)
 }
@@ -254,20 +252,28 @@ fn a_mesh_with_no_large_triangle_is_shrunk_by_markowitz_rounds() {
         edges.extend([u, v, w].map(|end| (end, vertex)));
     }
     let a = laplacian(field, 3000, edges.into_iter());
-    let [(_, _, at_once), (rank, rounds, shrunk)] = [1e9, 10.0].map(|dense_speed| {
-        outline(
-            field,
-            &a,
-            Tuning {
-                least_sample: 16,
-                dense_speed,
-            },
-        )
-    });
+    let [(_, _, at_once), (rank, rounds, shrunk)] =
+        [1e9, 10.0].map(|dense_speed| outline(field, &a, tuning(16, 16, dense_speed)));
     assert!(
         rank == 2999 && rounds > 2 && 10 * shrunk < at_once,
         "{rounds}, {shrunk}, {at_once}"
     );
+}
+
+#[test]
+fn dense_blocks_on_a_shuffled_diagonal_are_eliminated_one_by_one() {
+    let (field, mut sampler) = (field(131_071), Sampler::seeded(b"blocks"));
+    let a = patterned(field, (400, 400), &mut sampler, |i, j, _| i / 20 == j / 20);
+    let a = Sparse::from_dense(&shuffled(&a, &mut sampler));
+    assert_eq!(outline(field, &a, tuning(4, 16, 10.0)), (400, 21, 19));
+}
+
+#[test]
+fn the_choice_of_sparse_follows_the_time_and_the_memory() {
+    let (large, small) = (field(42_013), field(2));
+    assert!(suits(large, (1 << 26, 1 << 26), 0) && suits(small, (10_395, 17_325), 51_975));
+    assert!(suits(large, (2000, 2000), 42_000) && !suits(large, (2000, 2000), 400_000));
+    assert!(!suits(large, (30, 30), 30) && !suits(small, (100_000, 100_000), 100_000_000));
 }
 
 #[test]
