@@ -31,6 +31,9 @@
 //! Work runs on [rayon]'s current thread pool. The default feature `cli` builds the `certify`
 //! command; without it the library has fewer dependencies and the same API.
 
+// Writers, for one, serve the command alone. The default build reports what is truly unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod claim;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

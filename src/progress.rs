@@ -11,7 +11,6 @@ static PHASE: Mutex<Phase> = Mutex::new(Phase {
 static DONE: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Phase {
     /// Tells a phase from an earlier one of the same name.
     pub serial: u64,
@@ -36,7 +35,6 @@ pub(crate) fn advance(work: u64) {
 }
 
 /// The phase, and how much of its total is done.
-#[cfg(feature = "cli")]
 pub(crate) fn current() -> (Phase, u64) {
     let phase = PHASE.lock().unwrap_or_else(PoisonError::into_inner);
     (*phase, DONE.load(Relaxed))

@@ -5,6 +5,7 @@ pub(crate) mod exact;
 mod revealed;
 pub(crate) mod sparse;
 mod sweep;
+mod tested;
 
 pub(crate) use revealed::Revealed;
 pub(crate) use sweep::over_rows;

@@ -1,14 +1,12 @@
 //! The prover: hash, eliminate, answer the rounds.
 
 pub(crate) mod answer;
-#[cfg(any(test, feature = "cli"))]
 mod multiply;
 mod product;
 mod rationals;
 mod storage;
 mod triangular;
 
-#[cfg(any(test, feature = "cli"))]
 pub(crate) use multiply::multiply;
 
 use crate::claim::Question;

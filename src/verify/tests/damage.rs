@@ -1,7 +1,9 @@
-//! Proofs that are malformed, changed in transit, or offered for another matrix.
+//! Proofs that are malformed, or changed in transit.
 
-use super::catalogue::{Case, INVERTIBLE, assert_verdicts, instances};
+use super::armor::utf16;
+use super::case::{Case, assert_verdicts};
 use super::liar::{scripted, statement};
+use super::truths::{INVERTIBLE, instances};
 use super::*;
 use crate::rejection::RejectionKind;
 use crate::transcript::ProverChannel;
@@ -11,17 +13,8 @@ const KIND: usize = 12;
 const ROWS: usize = 22;
 const VALUE: usize = 70;
 
-const TAG: usize = 16;
-
 fn patched(file: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
     [&file[..at], bytes, &file[at + bytes.len()..]].concat()
-}
-
-fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{feff}{text}")
-        .encode_utf16()
-        .flat_map(u16::to_le_bytes)
-        .collect()
 }
 
 fn malformed() -> Vec<Case> {
@@ -221,123 +214,6 @@ fn misspelt_numbers() -> Vec<Case> {
     spellings.map(case).into()
 }
 
-fn armored() -> Vec<Case> {
-    let a = matrices(251, INVERTIBLE);
-    let text = prove(Question::Determinant, a.clone()).unwrap().to_armor();
-    let one_line: Vec<char> = text.replace('\n', " ").chars().collect();
-    let rewrapped: Vec<String> = one_line
-        .chunks(31)
-        .map(|line| format!("  {}", String::from_iter(line)))
-        .collect();
-    let rejected = |name, text: String, reason| Case::rejected(name, &a, text.into_bytes(), reason);
-    let mut cases = vec![
-        Case::accepted("armor", &a, text.as_bytes()),
-        Case::accepted("armor-utf16-crlf", &a, &utf16(&text.replace('\n', "\r\n"))),
-        Case::accepted(
-            "armor-rewrapped-in-mail",
-            &a,
-            format!("Here it is.\n{}\nRegards\n", rewrapped.join("\n")).as_bytes(),
-        ),
-        rejected(
-            "armor-other-value",
-            text.replace("det = ", "det = 1"),
-            Reason::Heading,
-        ),
-        rejected(
-            "armor-other-domain",
-            text.replace("GF(251)", "Q"),
-            Reason::Heading,
-        ),
-        rejected("armor-cut", text[..text.len() - 9].into(), Reason::Armor),
-        rejected("armor-twice", text.repeat(2), Reason::Armor),
-        rejected(
-            "armor-no-body-line",
-            text.replace("Proof:", ""),
-            Reason::Armor,
-        ),
-        rejected(
-            "armor-not-base64",
-            text.replace("Proof:", "Proof:*"),
-            Reason::Armor,
-        ),
-        rejected(
-            "armor-other-magic",
-            text.replace("Proof:\ni", "Proof:\nj"),
-            Reason::Magic,
-        ),
-    ];
-    for (name, question, text) in instances().into_iter().filter(|instance| {
-        ["rank-profile-matrix", "ldup", "triangular-left-upper"].contains(&instance.0)
-    }) {
-        let a = matrices(251, text);
-        cases.push(Case::accepted(
-            &format!("armor-{name}"),
-            &a,
-            prove(question, a.clone()).unwrap().to_armor().as_bytes(),
-        ));
-    }
-    cases
-}
-
-fn for_other_matrices() -> Vec<Case> {
-    let proof = prove(Question::Rank, matrices(251, "1 0; 0 1")).unwrap();
-    let product = prove(Question::Product, matrices(251, "2 | 3 | 6")).unwrap();
-    let others = [
-        (
-            "count",
-            &proof,
-            matrices(251, "1 0; 0 1 | 1 0; 0 1"),
-            Reason::MatrixCount,
-        ),
-        (
-            "modulus",
-            &proof,
-            matrices(257, "1 0; 0 1"),
-            Reason::MatrixDomain,
-        ),
-        (
-            "rows",
-            &proof,
-            matrices(251, "1 0; 0 1; 0 0"),
-            Reason::MatrixShape,
-        ),
-        (
-            "columns",
-            &proof,
-            matrices(251, "1 0 0; 0 1 0"),
-            Reason::MatrixShape,
-        ),
-        (
-            "entry",
-            &proof,
-            matrices(251, "1 0; 1 1"),
-            Reason::MatrixDigest,
-        ),
-        (
-            "order",
-            &product,
-            matrices(251, "3 | 2 | 6"),
-            Reason::MatrixDigest,
-        ),
-        (
-            "last-matrix",
-            &product,
-            matrices(251, "2 | 3 | 7"),
-            Reason::MatrixDigest,
-        ),
-    ];
-    others
-        .map(|(name, proof, matrices, reason)| {
-            Case::rejected(
-                &format!("other-{name}"),
-                &matrices,
-                proof.as_bytes().to_vec(),
-                reason,
-            )
-        })
-        .into()
-}
-
 fn misfitting_shapes() -> [Case; 4] {
     let triangular = Claim::Triangular(Side::Right, Triangle::Lower);
     let misfits = [
@@ -358,91 +234,11 @@ fn misfitting_shapes() -> [Case; 4] {
     })
 }
 
-/// True claims whose last response is wrong in one lane, which a check of fewer lanes would miss.
-fn one_wrong_lane() -> Vec<Case> {
-    let lanes = crate::testing::field(251).lanes();
-    let lies = [
-        (
-            "independence",
-            Question::RankAtLeast(1),
-            "1",
-            1,
-            Reason::Independence,
-        ),
-        ("span", Question::RankAtMost(1), "1 1; 1 1", 1, Reason::Span),
-        (
-            "minimality",
-            Question::ColumnProfile,
-            "1 1",
-            1,
-            Reason::Minimality,
-        ),
-        ("ldup-x", Question::Determinant, INVERTIBLE, 1, Reason::Ldup),
-        (
-            "ldup-z",
-            Question::Determinant,
-            INVERTIBLE,
-            1 + lanes,
-            Reason::Ldup,
-        ),
-        ("generic-z", Question::Generic, "1", 1, Reason::Generic),
-        (
-            "triangular",
-            TRIANGULAR[0],
-            "1 1 | 1 1",
-            1,
-            Reason::Triangular,
-        ),
-    ];
-    let mut cases = Vec::from(lies.map(|(name, question, text, from_end, reason)| {
-        let real = matrices(251, text);
-        let mut file = prove(question, real.clone()).unwrap().as_bytes().to_vec();
-        let at = file.len() - TAG - from_end;
-        file[at] = (file[at] + 1) % 251;
-        Case::rejected(
-            &format!("one-lane-{name}"),
-            &real,
-            liar::retagged(&file),
-            reason,
-        )
-    }));
-    // Each of Protocol 5's two equations, with the other one true.
-    for (name, wrong) in [("x", 0), ("y", 1)] {
-        let real = matrices(251, "1");
-        let file = scripted(
-            &statement(Claim::Generic(1), &real, false),
-            |channel, space| {
-                crate::protocol::independence::prove(channel, space, (&[0], &[0]), Dense::clone);
-                channel.begin("generic");
-                let mut sent = channel.draw("phi,psi").vectors(space, 2);
-                sent.set(wrong, lanes - 1, (sent.get(wrong, lanes - 1) + 1) % 251);
-                channel.send_vectors("x,y", &sent);
-                let lambda = channel.draw("lambda").vectors(space, 1);
-                channel.send_vectors("z", &lambda);
-            },
-        );
-        cases.push(Case::rejected(
-            &format!("one-lane-generic-{name}"),
-            &real,
-            file,
-            Reason::Generic,
-        ));
-    }
-    cases
-}
-
 pub fn cases() -> Vec<Case> {
-    [
-        malformed(),
-        misfitting_shapes().into(),
-        one_wrong_lane(),
-        misspelt_numbers(),
-        armored(),
-        for_other_matrices(),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    [malformed(), misfitting_shapes().into(), misspelt_numbers()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 #[test]
@@ -476,29 +272,6 @@ fn any_flipped_bit_cut_or_added_byte_shows_as_damage() {
 }
 
 #[test]
-fn any_changed_entry_is_another_matrix() {
-    for p in [0, 2, 131_071] {
-        let with = |changed| {
-            let entries = (0..18 * 9).map(|at| {
-                (
-                    at / 9,
-                    at % 9,
-                    u8::from((at % 7 == 0) != (Some(at) == changed)),
-                )
-            });
-            [Matrix::from_entries(domain(p), 18, 9, entries).unwrap()]
-        };
-        let proof = prove(Question::Rank, with(None)).unwrap();
-        for at in 0..18 * 9 {
-            assert_eq!(
-                verify(&proof, &with(Some(at))).map_err(reason),
-                Err(Reason::MatrixDigest)
-            );
-        }
-    }
-}
-
-#[test]
 fn a_value_too_long_to_reduce_is_declined() {
     let header =
         &statement(Claim::Determinant(0.into()), &matrices(0, "1"), false).encode()[..VALUE];
@@ -516,19 +289,4 @@ fn a_value_too_long_to_reduce_is_declined() {
     assert!(matches!(with_lengths(1, (1 << 19) + 1), Error::Limit(_)));
     assert_eq!(reason(with_lengths(1 << 23, 1)), Reason::Truncated);
     assert_eq!(reason(with_lengths(1, 1 << 19)), Reason::Truncated);
-}
-
-#[test]
-fn reading_takes_a_long_proof_whole_and_gives_up_on_anything_else() {
-    let a = matrices(251, INVERTIBLE);
-    let text = prove(Question::Rank, a).unwrap().to_armor();
-    let padded = text.replace("Proof:", &format!("Proof:{}", " ".repeat(3 << 20)));
-    assert_eq!(
-        Proof::read("a", padded.as_bytes()).unwrap().claim(),
-        &Claim::Rank(3)
-    );
-    assert_eq!(
-        reason(Proof::read("a", std::io::repeat(b'7')).unwrap_err()),
-        Reason::Magic
-    );
 }

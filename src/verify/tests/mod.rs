@@ -1,14 +1,19 @@
 //! Provers, honest and lying, against the whole verifier.
 
-mod catalogue;
+mod armor;
+mod case;
 mod completeness;
 mod damage;
 mod definitions;
+mod lanes;
 mod liar;
+mod lies;
 mod odds;
+mod other_matrices;
 mod rationals;
 mod streams;
 mod traps;
+mod truths;
 mod vectors;
 
 use crate::claim::{Claim, Question, Side, Triangle};

@@ -1,7 +1,7 @@
 //! With one lane over a tiny field, a liar wins about as often as the specification allows.
 
-use super::catalogue::PRETENCES;
 use super::liar::{equations_hold, honest_answer};
+use super::lies::PRETENCES;
 use super::*;
 use crate::protocol;
 use crate::testing::field;

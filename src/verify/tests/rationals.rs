@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::catalogue::{Case, assert_verdicts};
+use super::case::{Case, assert_verdicts};
 use super::liar::{honest_answer, pretending, scripted, statement};
 use super::*;
 use crate::field::{Field, Number};

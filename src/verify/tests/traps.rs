@@ -1,7 +1,8 @@
 //! The forgeries of `spec/paper.md`, which the paper's protocols admit when compiled as printed.
 
-use super::catalogue::{Case, assert_verdicts, one_pivot, relabelled};
+use super::case::{Case, assert_verdicts};
 use super::liar::{Silent, equations_hold, pretending, retagged, scripted, statement};
+use super::lies::{one_pivot, relabelled};
 use super::*;
 use crate::matrix::Pivots;
 use crate::proof::{Statement, replay};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use super::catalogue::Case;
+use super::case::Case;
 use super::*;
 use crate::digest::Identity;
 use crate::formats::{self, OutputFormat, ReadOptions};
@@ -34,11 +34,14 @@ fn root() -> PathBuf {
 
 fn cases() -> Vec<Case> {
     let groups = [
-        catalogue::true_claims(),
-        catalogue::false_claims(),
+        truths::cases(),
+        lies::cases(),
+        lanes::cases(),
         traps::cases(),
         rationals::cases(),
         damage::cases(),
+        armor::cases(),
+        other_matrices::cases(),
     ];
     groups.into_iter().flatten().collect()
 }

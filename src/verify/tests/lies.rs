@@ -1,181 +1,12 @@
-//! Proofs with known verdicts: true claims, and false ones that a single check stops.
+//! False claims, each stopped by a single check.
 
+use super::case::{Case, assert_verdicts, domain_name};
 use super::liar::{Relabelled, pretending, scripted, statement};
 use super::*;
 use crate::claim::Axis;
-use crate::field::Sampler;
 use crate::matrix::Pivots;
 use crate::protocol::{factors, independence, profile_matrix};
-use crate::prove_with_factors;
-use crate::testing::{edge_fields, fraction};
-
-pub struct Case {
-    pub name: String,
-    pub matrices: Vec<Matrix>,
-    pub file: Vec<u8>,
-    /// `None` for a proof that is accepted.
-    pub reason: Option<Reason>,
-}
-
-impl Case {
-    pub fn rejected(name: &str, matrices: &[Matrix], file: Vec<u8>, reason: Reason) -> Self {
-        Self {
-            name: name.into(),
-            matrices: matrices.to_vec(),
-            file,
-            reason: Some(reason),
-        }
-    }
-
-    pub fn accepted(name: &str, matrices: &[Matrix], file: &[u8]) -> Self {
-        Self {
-            name: name.into(),
-            matrices: matrices.to_vec(),
-            file: file.to_vec(),
-            reason: None,
-        }
-    }
-
-    fn proved(name: &str, question: Question, matrices: &[Matrix]) -> Self {
-        Self::accepted(
-            name,
-            matrices,
-            prove(question, matrices.to_vec()).unwrap().as_bytes(),
-        )
-    }
-}
-
-pub fn assert_verdicts(cases: impl IntoIterator<Item = Case>) {
-    for case in cases {
-        assert_eq!(
-            verdict(&case.file, &case.matrices).err(),
-            case.reason,
-            "{}",
-            case.name
-        );
-    }
-}
-
-fn domain_name(p: u64) -> String {
-    if p == 0 { "q".into() } else { format!("p{p}") }
-}
-
-pub const INVERTIBLE: &str = "0 3 1; 1 -1 4; 5 8 2";
-/// Its ones are at (0, 3), (2, 1) and (3, 4), over Q and modulo 2 and 251.
-const PROFILED: &str = "0 0 0 1 2; 0 0 0 3 6; 0 1 -1 5 0; 0 2 -2 1 1";
-
-/// A true instance of every question.
-pub fn instances() -> Vec<(&'static str, Question, &'static str)> {
-    vec![
-        ("det", Question::Determinant, INVERTIBLE),
-        ("det-zero", Question::Determinant, "1 2 3; 4 5 6; 7 8 9"),
-        ("rank", Question::Rank, PROFILED),
-        ("rank-at-least", Question::RankAtLeast(2), PROFILED),
-        (
-            "rank-at-most",
-            Question::RankAtMost(2),
-            "1 2 3; 2 4 6; 3 6 9",
-        ),
-        ("row-profile", Question::RowProfile, PROFILED),
-        ("column-profile", Question::ColumnProfile, PROFILED),
-        ("rank-profile-matrix", Question::RankProfileMatrix, PROFILED),
-        ("generic", Question::Generic, "1 2 3; 4 5 6; 7 8 9"),
-        ("ldup", Question::Ldup, INVERTIBLE),
-        (
-            "product",
-            Question::Product,
-            "1 2 3; 4 5 6 | 1; 0; -1 | -2; -2",
-        ),
-        (
-            "triangular-right-lower",
-            TRIANGULAR[0],
-            "1 2 0; 0 1 1 | 5 2 0; 3 3 3",
-        ),
-        (
-            "triangular-right-upper",
-            TRIANGULAR[1],
-            "1 2 0; 0 1 1 | 3 3 2; 0 1 2",
-        ),
-        (
-            "triangular-left-lower",
-            TRIANGULAR[2],
-            "1 2 0; 0 1 1 | 3 6 0; 1 3 1",
-        ),
-        (
-            "triangular-left-upper",
-            TRIANGULAR[3],
-            "1 2 0; 0 1 1 | 1 3 1; 0 3 3",
-        ),
-    ]
-}
-
-pub fn true_claims() -> Vec<Case> {
-    let mut cases = Vec::new();
-    for (name, question, text) in instances() {
-        for p in [251, 0]
-            .into_iter()
-            .filter(|&p| question.exists(domain(p), false))
-        {
-            cases.push(Case::proved(
-                &format!("{name}-{}", domain_name(p)),
-                question,
-                &matrices(p, text),
-            ));
-        }
-        if question.takes_factors() {
-            let proof = prove_with_factors(question, matrix(251, text)).unwrap();
-            cases.push(Case::accepted(
-                &format!("{name}-factors"),
-                &matrices(251, text),
-                proof.as_bytes(),
-            ));
-        }
-    }
-    // Two groups of rows, with one row of each fill on either side of the digest's tie.
-    let mut sampler = Sampler::seeded(b"fills");
-    for p in edge_fields()
-        .map(|field| field.modulus())
-        .chain([(1 << 40) - 87, 0])
-    {
-        let (cols, fills) = if p == 2 { (96, 0..17) } else { (20, 0..17) };
-        let places = fills.flat_map(|row| (0..row).map(move |col| (row, 7 * col % cols)));
-        let entries = places.map(|(row, col)| (row, col, 1 + sampler.below(p.max(2) - 1)));
-        let a = Matrix::from_entries(domain(p), 17, cols, entries).unwrap();
-        cases.push(Case::proved(
-            &format!("fills-{}", domain_name(p)),
-            Question::RankAtLeast(2),
-            &[a],
-        ));
-    }
-    let chunks = Dense::random(crate::testing::field(u64::MAX - 58), 2, 1100, &mut sampler);
-    let long = format!("{} -300/7; 1/{} 0", "9".repeat(200), u128::MAX);
-    cases.extend([
-        Case::proved("three-chunks", Question::Rank, &[held(chunks)]),
-        Case::proved("det-p2", Question::Determinant, &matrices(2, INVERTIBLE)),
-        Case::proved(
-            "det-long-fraction",
-            Question::Determinant,
-            &matrices(0, &long),
-        ),
-        Case::proved(
-            "det-empty",
-            Question::Determinant,
-            &[zero_matrix(251, 0, 0)],
-        ),
-        Case::proved("rank-no-rows", Question::Rank, &[zero_matrix(0, 0, 4)]),
-        Case::proved(
-            "row-profile-no-columns",
-            Question::RowProfile,
-            &[zero_matrix(3, 2, 0)],
-        ),
-        Case::proved(
-            "rank-at-most-by-shape",
-            Question::RankAtMost(9),
-            &matrices(251, PROFILED),
-        ),
-    ]);
-    cases
-}
+use crate::testing::fraction;
 
 /// The question, the real matrices, those that the liar answers for, and what stops it.
 pub const PRETENCES: [(&str, Question, &str, &str, Reason); 19] = [
@@ -330,7 +161,7 @@ fn pretence(
     )
 }
 
-pub fn false_claims() -> Vec<Case> {
+pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for (name, question, real, pretended, reason) in PRETENCES {
         for p in [251, 0] {
@@ -519,11 +350,6 @@ fn vanishing_minor() -> Case {
 }
 
 #[test]
-fn true_claims_are_accepted() {
-    assert_verdicts(true_claims());
-}
-
-#[test]
 fn each_false_claim_is_stopped_by_its_check() {
-    assert_verdicts(false_claims());
+    assert_verdicts(cases());
 }

@@ -1,0 +1,54 @@
+//! A proof with a known verdict: a test, and then a test vector.
+
+use super::*;
+
+pub struct Case {
+    pub name: String,
+    pub matrices: Vec<Matrix>,
+    pub file: Vec<u8>,
+    /// `None` for a proof that is accepted.
+    pub reason: Option<Reason>,
+}
+
+impl Case {
+    pub fn rejected(name: &str, matrices: &[Matrix], file: Vec<u8>, reason: Reason) -> Self {
+        Self {
+            name: name.into(),
+            matrices: matrices.to_vec(),
+            file,
+            reason: Some(reason),
+        }
+    }
+
+    pub fn accepted(name: &str, matrices: &[Matrix], file: &[u8]) -> Self {
+        Self {
+            name: name.into(),
+            matrices: matrices.to_vec(),
+            file: file.to_vec(),
+            reason: None,
+        }
+    }
+
+    pub fn proved(name: &str, question: Question, matrices: &[Matrix]) -> Self {
+        Self::accepted(
+            name,
+            matrices,
+            prove(question, matrices.to_vec()).unwrap().as_bytes(),
+        )
+    }
+}
+
+pub fn assert_verdicts(cases: impl IntoIterator<Item = Case>) {
+    for case in cases {
+        assert_eq!(
+            verdict(&case.file, &case.matrices).err(),
+            case.reason,
+            "{}",
+            case.name
+        );
+    }
+}
+
+pub fn domain_name(p: u64) -> String {
+    if p == 0 { "q".into() } else { format!("p{p}") }
+}
