@@ -1,4 +1,6 @@
 //! The inner loops, each chosen at run time for the processor.
+//!
+//! A [`Kernel`] does matrix arithmetic on [`View`]s. [`product`] has its methods and their bounds.
 
 pub(crate) mod combine;
 mod entrywise;

@@ -1,15 +1,18 @@
 //! A field with the choices that its kernels run under. None of them changes a result.
 
+use std::cell::Cell;
+
 use super::simd::Backend;
 use super::{InstructionSet, Storage, ViewMut};
 use crate::field::Field;
+use crate::progress;
 
 /// Matrix arithmetic over one field.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kernel {
     pub field: Field,
     pub cutoffs: &'static Cutoffs,
-    /// Whether products tell [`crate::progress`] of their multiply-adds.
+    /// Whether products tell [`progress`] of their multiply-adds.
     pub reports: bool,
     pub(super) backend: Backend,
     shares: bool,
@@ -32,22 +35,28 @@ pub(crate) struct Cutoffs {
     pub(super) right_block: usize,
 }
 
-// All measured on an AMD EPYC of the Zen 4 generation.
+// The cheaper a multiply-add, the longer sums and packing take to repay. These follow from profiles
+// on an AMD EPYC of the Zen 4 generation.
 const ONE_PLANE: Cutoffs = Cutoffs {
-    strassen: 3072,
+    strassen: 4096,
     slab: 16,
     triangle: 64,
     grain: 1 << 22,
     left_block: 3 << 20,
     right_block: 384 << 10,
 };
-const HALVES: Cutoffs = Cutoffs {
-    strassen: 960,
+const FEW_PLANES: Cutoffs = Cutoffs {
+    strassen: 1200,
     grain: 1 << 21,
     ..ONE_PLANE
 };
+const FIVE_PLANES: Cutoffs = Cutoffs {
+    strassen: 768,
+    grain: 1 << 20,
+    ..ONE_PLANE
+};
 const WORDS: Cutoffs = Cutoffs {
-    strassen: 384,
+    strassen: 640,
     slab: 8,
     triangle: 32,
     grain: 1 << 18,
@@ -64,8 +73,9 @@ impl Kernel {
     pub fn new(field: Field) -> Self {
         let cutoffs = match field.bits() {
             1 => &BITS,
-            ..=13 => &ONE_PLANE,
-            ..=32 => &HALVES,
+            2..=13 => &ONE_PLANE,
+            14..=24 => &FEW_PLANES,
+            25..=32 => &FIVE_PLANES,
             _ => &WORDS,
         };
         Self {
@@ -109,9 +119,16 @@ impl Kernel {
         Storage::of(self.field)
     }
 
+    /// Counts work as done, in lots, so that threads seldom meet at the shared counter.
     pub fn report(self, multiply_adds: usize) {
+        const LOT: u64 = 1 << 20;
+        thread_local!(static UNREPORTED: Cell<u64> = const { Cell::new(0) });
         if self.reports {
-            crate::progress::advance(multiply_adds as u64);
+            let done = UNREPORTED.take() + multiply_adds as u64;
+            match done {
+                LOT.. => progress::advance(done),
+                _ => UNREPORTED.set(done),
+            }
         }
     }
 

@@ -18,10 +18,16 @@ pub(super) fn add_product(kernel: Kernel, out: &mut ViewMut, left: View, right: 
         for inner in even_steps(right.rows(), 2048, 64) {
             let left = left.part(rows.clone(), inner.clone());
             words.resize(left.rows() * inner.len().div_ceil(64), 0);
-            for (row, cells) in left.each_row::<u64>().enumerate() {
-                for (word, &cell) in words[row..].iter_mut().step_by(left.rows()).zip(cells) {
-                    *word = cell;
+            // Eight rows fill a cache line.
+            for band in steps(left.rows(), 8) {
+                let rows = left.part(band.clone(), ..);
+                for (col, words) in words.chunks_mut(left.rows()).enumerate() {
+                    for (word, row) in words[band.clone()].iter_mut().zip(rows.each_row::<u64>()) {
+                        *word = row[col];
+                    }
                 }
+                let ahead = left.part(band.end..left.rows().min(band.end + 8), ..);
+                ahead.each_row::<u64>().for_each(prefetch);
             }
             let (mut out, right) = (out.part(rows.clone(), ..), right.part(inner, ..));
             vectorized!(kernel, |simd| by_strips(simd, &mut out, &words, right));

@@ -3,7 +3,7 @@
 //! | Method | Serves | Sums are held in |
 //! | --- | --- | --- |
 //! | [`strassen`] | large products, which it cuts into seven | the field |
-//! | [`packed`] | odd p, cut into the 16-bit [`planes`] | 32 bits, for 64 to 1024 terms |
+//! | [`packed`] | odd p, cut into [`limbs`] of 16 or 8 bits | 32 bits, for 64 to 1024 terms |
 //! | [`direct`] | p < 2^32, with few rows or columns | 52 bits, or two such from p > 2^23 |
 //! | [`scalar`] | p > 2^32, with few rows or columns | 192 bits |
 //! | [`bits`] | p = 2, by tables of sums of four rows | |
@@ -134,9 +134,14 @@ impl Kernel {
     /// least of its sides.
     pub fn product_workspace(self, operand_bytes: u128, least_side: usize) -> u128 {
         let halved = self.halves_product(least_side, least_side, least_side);
-        // Blocks are rounded up to whole tiles, and their memory to huge pages.
-        let packed = self.cutoffs.left_block + self.cutoffs.right_block + (2 << 20);
-        (packed * rayon::current_num_threads()) as u128 + if halved { operand_bytes / 3 } else { 0 }
+        let threads = rayon::current_num_threads() as u128;
+        let (left, right) = (
+            self.cutoffs.left_block as u128,
+            self.cutoffs.right_block as u128,
+        );
+        // Planes take under 4 times the bytes of their entries, and a buffer grows by doubling.
+        let packed = 2 * (threads * right + (threads * left).min(4 * operand_bytes));
+        packed + if halved { operand_bytes / 3 } else { 0 }
     }
 
     fn classical(self, out: &mut ViewMut, sign: Sign, left: Left, right: View) {

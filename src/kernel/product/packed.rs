@@ -200,7 +200,11 @@ fn by_tiles<P: Planes>(
     for (rows, lefts) in steps(out.rows(), TILE_ROWS).zip(lefts.chunks(layouts.0.total)) {
         for (cols, rights) in steps(out.cols(), TILE_COLS).zip(rights.chunks(layouts.1.total)) {
             let mut out = out.part(rows.clone(), cols);
-            out.view().each_row::<P::Entry>().for_each(prefetch);
+            for row in out.view().each_row::<P::Entry>() {
+                // Rows need not start on a cache line, so the last entry may be in one more.
+                prefetch(row);
+                prefetch(&row[row.len() - 1..]);
+            }
             for (plane, tile) in tiles.iter_mut().enumerate() {
                 let (left, right) = (
                     &lefts[layouts.0.plane(plane)],

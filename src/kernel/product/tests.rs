@@ -22,24 +22,23 @@ fn schoolbook(c: &Dense, sign: Sign, a: &Dense, b: &Dense) -> Dense {
     })
 }
 
-/// Every kernel gives `expected`, with the left factor stored as it is and transposed.
-fn assert_product(expected: &Dense, c: &Dense, sign: Sign, a: &Dense, b: &Dense) {
-    let turned = a.transposed();
-    for kernel in Kernel::variants(c.field()) {
-        for left in [a.view().into(), Left::transpose_of(turned.view())] {
-            let mut found = c.clone();
-            kernel.add_product(&mut found.view_mut(), sign, left, b.view());
-            let case = (a.rows(), a.cols(), b.cols(), sign, left.transposed);
-            assert!(found == *expected, "{case:?} {kernel:?}");
-        }
-    }
+fn assert_product(kernel: Kernel, expected: &Dense, c: &Dense, sign: Sign, left: Left, b: &Dense) {
+    let mut found = c.clone();
+    kernel.add_product(&mut found.view_mut(), sign, left, b.view());
+    let case = (c.rows(), b.rows(), b.cols(), sign, left.transposed);
+    assert!(found == *expected, "{case:?} {kernel:?}");
 }
 
 fn assert_random_product(field: Field, (m, k, n): (usize, usize, usize), sampler: &mut Sampler) {
     let [c, a, b] =
         [(m, n), (m, k), (k, n)].map(|(rows, cols)| Dense::random(field, rows, cols, sampler));
     let sign = [Sign::Plus, Sign::Minus][sampler.below(2) as usize];
-    assert_product(&schoolbook(&c, sign, &a, &b), &c, sign, &a, &b);
+    let (expected, turned) = (schoolbook(&c, sign, &a, &b), a.transposed());
+    for kernel in Kernel::variants(field) {
+        for left in [a.view().into(), Left::transpose_of(turned.view())] {
+            assert_product(kernel, &expected, &c, sign, left, &b);
+        }
+    }
 }
 
 fn prime_at_most(bound: u64) -> Field {
@@ -189,6 +188,11 @@ fn extreme_entries(field: Field) -> Vec<u64> {
         std::cmp::Reverse(size)
     };
     entries.sort_by_cached_key(size);
+    let (reached, largest) = (size(&entries[0]).0, inner.unwrap_or(outer).largest);
+    assert!(
+        10 * reached >= 9 * largest,
+        "{reached} of {largest} {field:?}"
+    );
     entries.truncate(2);
     entries.extend([bound as i64, -bound as i64, -1]);
     entries
@@ -205,17 +209,16 @@ fn assert_constant_product(field: Field, (m, k, n): (usize, usize, usize), x: u6
     let top = field.modulus() - 1;
     let sum = field.mul(field.mul(x, y), field.reduce(k as u64));
     let (a, b) = (constant(field, m, k, x), constant(field, k, n, y));
-    for (sign, expected) in [
+    let c = constant(field, m, n, top);
+    for (sign, entry) in [
         (Sign::Plus, field.add(top, sum)),
         (Sign::Minus, field.sub(top, sum)),
     ] {
-        assert_product(
-            &constant(field, m, n, expected),
-            &constant(field, m, n, top),
-            sign,
-            &a,
-            &b,
-        );
+        let expected = constant(field, m, n, entry);
+        // Shrunk cutoffs would only shorten the sums.
+        for kernel in Kernel::variants(field).step_by(2) {
+            assert_product(kernel, &expected, &c, sign, a.view().into(), &b);
+        }
     }
 }
 
