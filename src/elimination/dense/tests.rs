@@ -69,11 +69,12 @@ fn planted_pivots_are_found() {
 
 #[test]
 fn structured_matrices_match_the_oracle() {
+    type Pattern<'a> = &'a dyn Fn(usize, usize) -> bool;
     const SIZE: usize = 70;
     let order = Sampler::seeded(b"structured").permutation(SIZE);
     for field in edge_fields() {
         let top = field.modulus() - 1;
-        let patterns: [(&str, &dyn Fn(usize, usize) -> bool); 5] = [
+        let patterns: [(&str, Pattern); 5] = [
             ("zero", &|_, _| false),
             ("all p − 1", &|_, _| true),
             ("p − 1 off the diagonal", &|row, col| row != col),
