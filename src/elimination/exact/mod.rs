@@ -34,10 +34,10 @@ const SPARE_BITS: usize = 20;
 /// Primes come first until the modulus has this many bits: they settle a short determinant.
 const FIRST_BITS: usize = 40;
 
-/// Up to this order, eliminating on long integers beats reducing them modulo each prime.
-const BAREISS_ORDER: usize = 16;
+/// Up to this order, eliminating on long integers beats reducing them modulo each prime (Zen 4).
+const BAREISS_ORDER: usize = 12;
 
-/// Lifting pays from this many rows for each word of an average entry (measured on Zen 4).
+/// Lifting pays from this many rows for each word of an average entry, by a count of products.
 const ROWS_PER_WORD: usize = 3;
 
 /// Lifting pauses for one more prime no more often than this many steps.

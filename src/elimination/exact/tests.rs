@@ -241,7 +241,7 @@ fn many_invariant_factors_are_remaindered() {
 fn hilbert_matrices_have_their_known_determinants() {
     let factorial = |n: usize| (1..=n).map(UBig::from).product::<UBig>();
     let c = |n: usize| (1..n).map(factorial).product::<UBig>();
-    for n in [1, 4, 16, 17, 45] {
+    for n in [1, 4, BAREISS_ORDER, BAREISS_ORDER + 1, 45] {
         let a = matrix(n, |i, j| RBig::from_parts(IBig::ONE, (i + j + 1).into()));
         primes_for(&a, RBig::from_parts(c(n).pow(4).into(), c(2 * n)));
     }
@@ -281,7 +281,7 @@ fn a_refutation_counts_for_the_matrix_as_given() {
 #[test]
 fn hadamard_matrices_meet_the_bound() {
     for (n, scale) in [(32, IBig::ONE), (4, IBig::from(1u128 << 100))] {
-        let sign = |i: usize, j: usize| if (i & j).count_ones() % 2 == 0 { 1 } else { -1 };
+        let sign = |i: usize, j: usize| (-1i8).pow((i & j).count_ones());
         let a = matrix(n, |i, j| {
             RBig::from((&scale + u8::from(j == 0 && n == 4)) * IBig::from(sign(i, j)))
         });
