@@ -29,9 +29,9 @@ pub(super) fn multiply_tile(
     match kernel.backend {
         Backend::Portable(_) => by_rows(tile, left, right),
         #[cfg(target_arch = "x86_64")]
-        Backend::Avx2(simd) => x86::by_quarters(simd, tile, left, right),
+        Backend::Avx2(simd) => x86::by_quarters(simd, tile, (left, right)),
         #[cfg(target_arch = "x86_64")]
-        Backend::Avx512(simd) => x86::whole(simd, bytes, tile, left, right),
+        Backend::Avx512(simd) => x86::whole(simd, bytes, tile, (left, right)),
     }
 }
 
@@ -57,76 +57,69 @@ fn by_rows(tile: &mut Tile, left: &[LeftStep], right: &[RightStep]) {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+
     use bytemuck::{Zeroable, cast};
 
     use super::{LeftStep, RightStep, Tile};
-    use crate::kernel::simd::{Avx2, Avx512, Simd};
+    use crate::kernel::simd::{Avx2, Avx512, Line, Simd};
 
-    pub fn by_quarters(simd: Avx2, tile: &mut Tile, left: &[LeftStep], right: &[RightStep]) {
+    type Factors<'a> = (&'a [LeftStep], &'a [RightStep]);
+
+    /// The left steps that the four quarters share in the first cache, with their right steps: 20 KB.
+    const SHARED_STEPS: usize = 8;
+
+    pub fn by_quarters(simd: Avx2, tile: &mut Tile, (left, right): Factors) {
         simd.enter(
             #[inline(always)]
             || {
-                for corner in [(0, 0), (4, 0), (0, 1), (4, 1)] {
-                    in_registers::<_, 4, 1>(
-                        simd,
-                        Avx2::add_pair_products,
-                        tile,
-                        corner,
-                        left,
-                        right,
-                    );
+                *tile = Zeroable::zeroed();
+                for factors in left
+                    .chunks(SHARED_STEPS)
+                    .zip(right.chunks(16 * SHARED_STEPS))
+                {
+                    for quarter in 0..4 {
+                        let (rows, line) =
+                            (&mut tile.as_chunks_mut::<4>().0[quarter % 2], quarter / 2);
+                        let mut sums = [0, 1, 2, 3].map(|row| [cast(rows[row][line])]);
+                        let corner = (quarter % 2 * 4, line);
+                        add_steps(simd, Avx2::add_pair_products, &mut sums, corner, factors);
+                        (0..4).for_each(|row| rows[row][line] = cast(sums[row]));
+                    }
                 }
             },
         );
     }
 
-    pub fn whole(
-        simd: Avx512,
-        bytes: bool,
-        tile: &mut Tile,
-        left: &[LeftStep],
-        right: &[RightStep],
-    ) {
+    pub fn whole(simd: Avx512, bytes: bool, tile: &mut Tile, factors: Factors) {
         simd.enter(
             #[inline(always)]
-            || match bytes {
-                true => in_registers::<_, 8, 2>(
-                    simd,
-                    Avx512::add_byte_products,
-                    tile,
-                    (0, 0),
-                    left,
-                    right,
-                ),
-                false => in_registers::<_, 8, 2>(
-                    simd,
-                    Avx512::add_pair_products,
-                    tile,
-                    (0, 0),
-                    left,
-                    right,
-                ),
+            || {
+                let mut sums = [[Zeroable::zeroed(); 2]; 8];
+                match bytes {
+                    true => add_steps(simd, Avx512::add_byte_products, &mut sums, (0, 0), factors),
+                    false => add_steps(simd, Avx512::add_pair_products, &mut sums, (0, 0), factors),
+                }
+                *tile = cast(sums);
             },
         );
     }
 
-    /// Computes `ROWS` × `LINES` vectors of the tile, from (`top`, `first`) on.
+    /// Adds to `ROWS` × `LINES` vectors of the tile, from (`top`, `first`) on, held in registers.
     #[inline(always)]
-    fn in_registers<S: Simd, const ROWS: usize, const LINES: usize>(
+    fn add_steps<S: Simd, const ROWS: usize, const LINES: usize>(
         simd: S,
         add_products: impl Fn(S, S::Vector, S::Vector, S::Vector) -> S::Vector,
-        tile: &mut Tile,
+        sums: &mut [[S::Vector; LINES]; ROWS],
         (top, first): (usize, usize),
-        left: &[LeftStep],
-        right: &[RightStep],
+        (left, right): Factors,
     ) {
-        let mut sums = [[S::Vector::zeroed(); LINES]; ROWS];
         for (left, right) in left.iter().zip(right.chunks(16)) {
-            // Four cells a turn, or counting the turns would take a tenth of AVX2's instructions.
-            let (fours, rest) = right.as_chunks::<4>();
+            let left = &left[top..][..ROWS];
+            left.iter().for_each(fetch_two_steps_on);
             macro_rules! add {
                 ($cell:expr, $right:expr) => {
-                    for (sums, left) in sums.iter_mut().zip(&left[top..][..ROWS]) {
+                    for (sums, left) in sums.iter_mut().zip(left) {
                         let left = simd.splat(left.0[$cell]);
                         for (sum, &right) in sums.iter_mut().zip(&$right[first..][..LINES]) {
                             *sum = add_products(simd, *sum, left, cast(right));
@@ -134,6 +127,8 @@ mod x86 {
                     }
                 };
             }
+            // Four cells a turn, or counting the turns would take a tenth of AVX2's instructions.
+            let (fours, rest) = right.as_chunks::<4>();
             for (turn, four) in (0..4).zip(fours) {
                 add!(4 * turn, four[0]);
                 add!(4 * turn + 1, four[1]);
@@ -144,10 +139,15 @@ mod x86 {
                 add!(cell, right);
             }
         }
-        for (row, sums) in sums.iter().enumerate() {
-            for (line, &sum) in sums.iter().enumerate() {
-                tile[top + row][first + line] = cast(sum);
-            }
-        }
+    }
+
+    /// The left factor comes from the last cache in bursts, which the processor does not foresee.
+    /// Past the end of a plane lies the next one.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn fetch_two_steps_on(line: &Line) {
+        let ahead = std::ptr::from_ref(line).wrapping_byte_add(2 * size_of::<LeftStep>());
+        // SAFETY: SSE is part of x86-64, and a prefetch of any address changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead.cast()) };
     }
 }

@@ -1,5 +1,6 @@
 //! [`Simd`] in AVX2.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use bytemuck::{Zeroable, cast};
@@ -12,6 +13,18 @@ pub(in crate::kernel) struct Avx2(pub(super) ());
 
 type Pair = [__m256i; 2];
 
+/// Hides a vector from the compiler, which would regroup sums until they spill from the registers,
+/// and load a cell in one instruction and spread it in another.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: there is no instruction.
+    unsafe {
+        asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
+}
+
 impl Avx2 {
     /// Adds a₀·b₀ + a₁·b₁ to each cell, where a cell of `a` or `b` is two signed 16-bit numbers.
     #[inline(always)]
@@ -19,8 +32,8 @@ impl Avx2 {
         // SAFETY: `self` shows that the processor has AVX2.
         unsafe {
             [
-                _mm256_add_epi32(sum[0], _mm256_madd_epi16(a[0], b[0])),
-                _mm256_add_epi32(sum[1], _mm256_madd_epi16(a[1], b[1])),
+                opaque(_mm256_add_epi32(sum[0], _mm256_madd_epi16(a[0], b[0]))),
+                opaque(_mm256_add_epi32(sum[1], _mm256_madd_epi16(a[1], b[1]))),
             ]
         }
     }
@@ -94,7 +107,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn splat(self, cell: u32) -> Pair {
         // SAFETY: `self` shows that the processor has AVX2.
-        [unsafe { _mm256_set1_epi32(cell as i32) }; 2]
+        [unsafe { opaque(_mm256_set1_epi32(cell as i32)) }; 2]
     }
 
     #[inline(always)]
