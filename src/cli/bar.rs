@@ -104,28 +104,25 @@ impl State {
             phase.name
         };
         let done = done.min(phase.total);
-        let (template, time) = if done == 0 {
-            (
-                "{prefix} {spinner} {msg}",
-                format!("{} so far", HumanDuration(spent)),
-            )
+        // The first hundredth says too little of the pace.
+        let template = if done <= phase.total / 100 {
+            format!("{name} {{spinner}} {} so far", HumanDuration(spent))
         } else {
             let left = spent.as_secs_f64() * (phase.total - done) as f64 / done as f64;
-            let left = HumanDuration(Duration::from_secs((left.ceil() as u32).into()));
-            (
-                "{prefix} [{wide_bar}] {percent:>3}% {msg:16}",
-                format!("{left} left"),
-            )
+            let left = format!(
+                "{} left",
+                HumanDuration(Duration::from_secs(left.ceil() as u64))
+            );
+            format!("{name} [{{wide_bar}}] {{percent:>3}}% {left:16}")
         };
-        let style = ProgressStyle::with_template(template).expect("the template is well formed");
+        // With the words in the template, one update draws a whole frame.
+        let style = ProgressStyle::with_template(&template).expect("a phase's name has no braces");
         let bar = self.drawn.get_or_insert_with(ProgressBar::new_spinner);
         bar.set_style(style.progress_chars("=> "));
         bar.update(|bar| {
             bar.set_len(phase.total);
             bar.set_pos(done);
         });
-        bar.set_prefix(name);
-        bar.set_message(time);
     }
 
     fn stop(&mut self) {
