@@ -29,15 +29,16 @@ const SIGNATURES: &[(&[u8], &str)] = &[
         b"\x89HDF",
         "an HDF5 file; save the matrix as .npy or MatrixMarket",
     ),
-    (
-        b"MATLAB ",
-        "a MATLAB .mat file; save the matrix with writematrix",
-    ),
+    (b"MATLAB 5.0 MAT", MATLAB),
+    (b"MATLAB 7.3 MAT", MATLAB),
     (
         b"Octave-1-",
         "an Octave binary file; save the matrix with save -text",
     ),
-    (b"PAR1", "a Parquet file; save the matrix as CSV or .npy"),
+    (
+        b"PAR1\x15",
+        "a Parquet file; save the matrix as CSV or .npy",
+    ),
     (b"%PDF-", "a PDF document, not a matrix"),
     (b"\x80\x02", PICKLE),
     (b"\x80\x03", PICKLE),
@@ -51,6 +52,7 @@ const SIGNATURES: &[(&[u8], &str)] = &[
     (b"\0\0\xfe\xff", UTF32),
 ];
 
+const MATLAB: &str = "a MATLAB .mat file; save the matrix with writematrix";
 const PICKLE: &str =
     "a Python pickle; save the matrix with numpy.save, or print it as a list of rows";
 const UTF32: &str = "text in UTF-32; save it as UTF-8";

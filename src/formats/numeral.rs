@@ -5,11 +5,9 @@ use std::str::FromStr;
 use dashu_int::{IBig, Sign, UBig};
 use dashu_ratio::RBig;
 
-use super::Notes;
 use super::notes::quoted;
 use crate::error::{Error, Place};
-use crate::field::{Domain, Field, Number};
-use crate::matrix::room_for;
+use crate::field::Number;
 
 /// The most characters in an integer of a file.
 pub(super) const MAX_INTEGER_DIGITS: usize = 1_000_000;
@@ -279,146 +277,6 @@ impl FromStr for Number {
         numeral
             .map(Numeral::exact)
             .map_err(|flaw| flaw.error("the value", Place::Whole, token))
-    }
-}
-
-/// Watches the numbers of one file: it warns of those that may have been rounded on the way
-/// there, and sees that the long ones fit in memory.
-pub(super) struct Watch {
-    notes: Notes,
-    seen_decimal: bool,
-    seen_rounded: bool,
-    /// The bytes of long numbers since memory was last asked for.
-    unchecked: usize,
-}
-
-impl Watch {
-    const MEMORY_STEP: usize = 32 << 20;
-
-    pub fn new(notes: Notes) -> Self {
-        Self {
-            notes,
-            seen_decimal: false,
-            seen_rounded: false,
-            unchecked: 0,
-        }
-    }
-
-    #[inline]
-    pub fn see(&mut self, numeral: &Numeral, token: &[u8], name: &str) -> Result<(), Error> {
-        let bytes = match numeral {
-            Numeral::Exact(number) => match number.small() {
-                Ok(small) if small.unsigned_abs() <= 1 << 53 => return Ok(()),
-                Ok(_) => 0,
-                Err(ratio) => {
-                    8 * (ratio.numerator().as_sign_words().1.len()
-                        + ratio.denominator().as_words().len())
-                }
-            },
-            Numeral::Decimal { exponent, .. } => exponent.unsigned_abs() as usize / 2,
-            Numeral::Fraction { .. } => 0,
-        };
-        let integer = numeral.is_integer();
-        let seen = if integer {
-            &mut self.seen_rounded
-        } else {
-            &mut self.seen_decimal
-        };
-        if !*seen && token.iter().any(|byte| b".eEdD".contains(byte)) {
-            *seen = true;
-            self.notes.add(match integer {
-                true => format!("{} is read exactly as written; a float past 2^53 may have been rounded before it was saved", quoted(token)),
-                false => format!("decimals such as {} are read exactly as written, not as the nearest binary float", quoted(token)),
-            });
-        }
-        self.unchecked += size_of::<RBig>() + bytes;
-        if self.unchecked > Self::MEMORY_STEP {
-            self.unchecked = 0;
-            room_for(4 * Self::MEMORY_STEP as u128, name)?;
-        }
-        Ok(())
-    }
-}
-
-/// Takes numerals into a domain.
-pub(super) struct Reducer {
-    field: Option<Field>,
-    /// Denominators met lately, each at its remainder, with their inverses.
-    inverses: Vec<(u64, u64)>,
-}
-
-impl Reducer {
-    const INVERSES: usize = 1024;
-
-    pub fn new(domain: Domain) -> Self {
-        Self {
-            field: domain.field(),
-            inverses: vec![(0, 0); Self::INVERSES],
-        }
-    }
-
-    /// A number that equals `numeral` in the domain: over a prime field, a small integer.
-    #[inline]
-    pub fn reduce(&mut self, numeral: Numeral, name: &str, place: Place) -> Result<Number, Error> {
-        let (Some(field), None) = (self.field, numeral.small()) else {
-            return Ok(numeral.exact());
-        };
-        let p = field.modulus();
-        match self
-            .shortcut(field, &numeral)
-            .or_else(|| numeral.exact().residue(field))
-        {
-            Some(residue) if residue > p / 2 => Ok((-((p - residue) as i64)).into()),
-            Some(residue) => Ok(residue.into()),
-            None => Err(Error::input(
-                name,
-                place,
-                format!("the modulus {p} divides this entry's denominator"),
-            )),
-        }
-    }
-
-    /// The residue of a short numeral whose denominator, as written, is invertible.
-    fn shortcut(&mut self, field: Field, numeral: &Numeral) -> Option<u64> {
-        let (sign, above, factor) = match *numeral {
-            Numeral::Decimal {
-                sign,
-                digits,
-                exponent,
-            } => {
-                let base = if exponent < 0 {
-                    self.inverse(field, 10)?
-                } else {
-                    field.reduce(10)
-                };
-                (
-                    sign,
-                    digits,
-                    field.pow(base, exponent.unsigned_abs().into()),
-                )
-            }
-            Numeral::Fraction {
-                sign,
-                numerator,
-                denominator,
-            } => (sign, numerator, self.inverse(field, denominator)?),
-            Numeral::Exact(_) => return None,
-        };
-        let size = field.mul(field.reduce(above), factor);
-        Some(if sign == Sign::Negative {
-            field.neg(size)
-        } else {
-            size
-        })
-    }
-
-    fn inverse(&mut self, field: Field, denominator: u64) -> Option<u64> {
-        let residue = Some(field.reduce(denominator)).filter(|&residue| residue != 0)?;
-        let slot = &mut self.inverses[residue as usize % Self::INVERSES];
-        if slot.0 != residue {
-            *slot = (residue, field.inv(residue));
-        }
-        Some(slot.1)
     }
 }
 

@@ -11,7 +11,7 @@ use super::binary::{bin, npy};
 use super::notes::quoted;
 use super::text::may_pass_for_labels;
 use crate::error::Error;
-use crate::field::Number;
+use crate::field::{Domain, Number};
 use crate::matrix::{Residues, Rows, Source};
 use crate::progress;
 
@@ -198,7 +198,7 @@ fn residue_header(
     format: OutputFormat,
     p: u64,
     shape: (usize, usize),
-    domain: crate::field::Domain,
+    domain: Domain,
 ) -> (Vec<u8>, usize) {
     match format {
         // NumPy's default type, in which a user's own arithmetic is least likely to wrap.

@@ -122,6 +122,7 @@ fn what_the_grammar_does_not_cover_is_refused_by_name() {
             "60 x 60 dense matrix over Integer Ring (use the '.str()' method)",
             "Sage's summary",
         ),
+        ("[1 2]\n\n[3 4]\n[+++]", "PARI left out"),
         ("[[[1]], [[2]]]", "where an entry belongs"),
         ("[[1, x], [2, 3]]", "column 6: `x` is not a number"),
         ("[[1, nan]]", "not a finite number"),

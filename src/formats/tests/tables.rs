@@ -10,13 +10,18 @@ fn separators_quotes_and_line_ends_are_found() {
         "5\t-6\r7\t8\r",
         "  5  -6 \n  7 \t 8\n",
         "\"5\", \"-6\"\n\"7\",\" 8\"\n",
-        "5,\t−6,\n7,\t8\u{a0},\n",
+        "5,\t−6\n7,\t8\u{a0}\n",
         "sep=;\n5;-6\n7;8\n",
-        ",,,\n,5,-6,\n,7,8,\n,,,\n",
-        "\t5\t-6\n\t7\t8\n",
         "5.000000000000000000e+00 -6.000000000000000000e+00\n7.0 8.\n",
     ] {
         file(text).is("5 -6; 7 8");
+    }
+    for text in [
+        ",,,\n,5,-6,\n,7,8,\n,,,\n",
+        "\t5\t-6\n\t7\t8\n",
+        "5,-6,\n7,8,\n",
+    ] {
+        file(text).is_noted("5 -6; 7 8", "empty cells");
     }
     file("5\n6\n").is("5; 6");
     file("5").is("5");
@@ -94,6 +99,8 @@ fn a_damaged_row_is_not_taken_for_a_label_or_a_comment() {
     file("1,,3\n4,5,6\n").refused("column 3: an empty cell");
     file("1,2\n3,\n").refused("line 2 … an empty cell");
     file("1\t\t3\n\t5\t6\n").refused("an empty cell");
+    file("x,y,z\n5,6,\n7,8,\n").refused("empty cell below the header");
+    file("x,y,z\n,5,6\n,7,8\n").refused("empty cell below the header");
     file("1,2\n3\n").refused("line 2 … differ in length");
     file("1,2\n3,4,5\n").refused("line 2 … differ in length");
     file("1,\"2\"3\n").refused("is not a number");
@@ -163,4 +170,26 @@ fn one_line_is_flints_by_its_double_blank() {
     file("2 2 1 2 3").is("2 2 1 2 3");
     file("2 2 1 2 3 4").refused("--format table … --format dense");
     file("1 2  3 4\n5 6 17 8\n").is("1 2 3 4; 5 6 17 8");
+}
+
+#[test]
+fn long_rows_are_read_across_the_buffers() {
+    // Tokens of 1 to 21 characters, some of which leave the fast paths.
+    let entry = |at: u32| (-7i128).pow(at % 24) + i128::from(at / 24);
+    let rows = [0, 1, 2].map(|row| {
+        (0..9000)
+            .map(|col| entry(9000 * row + col).to_string())
+            .collect::<Vec<_>>()
+    });
+    let joined = |within, between| rows.each_ref().map(|row| row.join(within)).join(between);
+    for text in [
+        joined(",", "\r\n"),
+        joined(";  ", "\n"),
+        joined(" \t", " \n"),
+        format!("3 9000  {}", joined(" ", " ")),
+        format!("[[{}]]", joined(", ", "], [")),
+        format!("[{}]", joined("  ", "]\n[")),
+    ] {
+        file(text).is(&joined(" ", "; "));
+    }
 }

@@ -1,13 +1,13 @@
 //! MatrixMarket.
 
 use super::preamble::Preamble;
+use super::reducer::Reducer;
 use super::scanner::Scanner;
 use super::sized::Listing;
 use super::triples::{Symmetry, Triples, Values, read_count, read_shape};
 use crate::error::{Error, Place};
 use crate::field::{Domain, Number};
 use crate::formats::notes::quoted;
-use crate::formats::numeral::Reducer;
 use crate::formats::{Body, Format};
 use crate::matrix::{EntryBuilder, Source, push_within_memory};
 

@@ -6,10 +6,12 @@ mod market;
 mod modulus;
 mod octave;
 mod preamble;
+mod reducer;
 mod scanner;
 mod sized;
 mod table;
 mod triples;
+mod watch;
 
 use preamble::Preamble;
 use scanner::Scanner;

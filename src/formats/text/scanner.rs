@@ -2,11 +2,13 @@
 
 use std::io;
 
+use super::reducer::Reducer;
+use super::watch::Watch;
 use crate::error::{Error, Place};
 use crate::field::Number;
 use crate::formats::Input;
 use crate::formats::notes::quoted;
-use crate::formats::numeral::{MAX_INTEGER_DIGITS, Numeral, Reducer, Watch};
+use crate::formats::numeral::{MAX_INTEGER_DIGITS, Numeral};
 use crate::matrix::room_for;
 
 /// So much of a text is looked at to tell its format.
@@ -28,12 +30,24 @@ const DELIMITERS: [bool; 256] = {
     table
 };
 
-pub(super) fn is_delimiter(byte: u8) -> bool {
+fn is_delimiter(byte: u8) -> bool {
     DELIMITERS[usize::from(byte)]
 }
 
 pub(super) fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
+}
+
+#[inline(always)]
+fn leading_integer(window: &[u8; 20]) -> Option<(i64, usize)> {
+    let start = usize::from(window[0] == b'-');
+    let (mut len, mut size) = (start, 0);
+    while len < start + 18 && window[len].is_ascii_digit() {
+        size = 10 * size + i64::from(window[len] - b'0');
+        len += 1;
+    }
+    (len > start && is_delimiter(window[len]))
+        .then_some((if start == 1 { -size } else { size }, len))
 }
 
 /// A failed read looks like the end of the text to all but [`Scanner::at_end`] and the makers of
@@ -253,15 +267,35 @@ impl<'a> Scanner<'a> {
     /// The commonest token: an integer of up to 18 digits. Gives its value and its length.
     #[inline(always)]
     pub fn short_integer(&mut self) -> Option<(i64, usize)> {
-        let window: &[u8; 20] = self.ahead(20).first_chunk()?;
-        let start = usize::from(window[0] == b'-');
-        let (mut len, mut size) = (start, 0);
-        while len < start + 18 && window[len].is_ascii_digit() {
-            size = 10 * size + i64::from(window[len] - b'0');
-            len += 1;
+        leading_integer(self.ahead(20).first_chunk()?)
+    }
+
+    /// Adds to `list`, while it has room and fewer than `most` items, the short integers that have
+    /// `separator` and another number after them. Stops at the start of a number.
+    #[inline]
+    pub fn integer_run<T>(
+        &mut self,
+        separator: u8,
+        list: &mut Vec<T>,
+        most: usize,
+        item: impl Fn(i64) -> T,
+    ) {
+        let mut rest = &self.buffer[self.at..self.end];
+        while list.len() < most.min(list.capacity())
+            && let Some((value, len)) = rest.first_chunk().and_then(leading_integer)
+            && rest[len] == separator
+        {
+            let mut next = &rest[len + 1..];
+            while let [b' ', after @ ..] = next {
+                next = after;
+            }
+            let [b'0'..=b'9' | b'-', ..] = next else {
+                break;
+            };
+            list.push(item(value));
+            rest = next;
         }
-        (len > start && is_delimiter(window[len]))
-            .then_some((if start == 1 { -size } else { size }, len))
+        self.at = self.end - rest.len();
     }
 
     /// Reads a size or an index, which errors call `what`.
@@ -300,10 +334,7 @@ impl<'a> Scanner<'a> {
             return Err(self.expected("a number"));
         }
         let token = &self.buffer[self.at..self.at + len];
-        let numeral = Numeral::parse(token).map_err(|flaw| {
-            self.failure()
-                .unwrap_or_else(|| flaw.error(self.name(), self.place(), token))
-        })?;
+        let numeral = self.parse(token, self.place())?;
         self.watch.see(&numeral, token, &self.input.name)?;
         self.advance(len);
         Ok(numeral)
@@ -311,12 +342,17 @@ impl<'a> Scanner<'a> {
 
     /// The number that the caller has spelt out as `token`, from the text at `place`.
     pub fn respelt(&mut self, token: &[u8], place: Place) -> Result<Numeral, Error> {
-        let numeral = Numeral::parse(token).map_err(|flaw| {
-            self.failure()
-                .unwrap_or_else(|| flaw.error(self.name(), place, token))
-        })?;
+        let numeral = self.parse(token, place)?;
         self.watch.see(&numeral, token, &self.input.name)?;
         Ok(numeral)
+    }
+
+    #[inline]
+    fn parse(&self, token: &[u8], place: Place) -> Result<Numeral, Error> {
+        Numeral::parse(token).map_err(|flaw| {
+            self.failure()
+                .unwrap_or_else(|| flaw.error(self.name(), place, token))
+        })
     }
 
     /// Reads a number, and takes it into the domain.

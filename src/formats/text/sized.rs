@@ -1,10 +1,10 @@
 //! A shape, then every entry, with line breaks anywhere: LinBox, FFLAS-FFPACK, FLINT, MatrixMarket.
 
+use super::reducer::Reducer;
 use super::scanner::Scanner;
 use super::triples::{Values, read_shape};
 use crate::error::Error;
 use crate::field::{Domain, Number};
-use crate::formats::numeral::Reducer;
 use crate::formats::streamed::{self, RowReader};
 use crate::formats::{Body, Format};
 use crate::matrix::push_within_memory;
@@ -89,6 +89,9 @@ impl RowReader for Reader<'_> {
         }
         while row.len() < self.len {
             self.text.skip_comments();
+            if self.listing.format != Format::MatrixMarket {
+                self.text.integer_run(b' ', row, self.len - 1, Number::from);
+            }
             if self.text.at_end()? {
                 let read = self.done as u64 * self.len as u64 + row.len() as u64;
                 return Err(self.miscount(format!("cut short: the file ends after {read} of its")));

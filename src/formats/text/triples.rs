@@ -1,10 +1,11 @@
 //! Entries listed as `row column value`: SMS, MatrixMarket's coordinates, and their relatives.
 
 use super::modulus;
+use super::reducer::Reducer;
 use super::scanner::Scanner;
 use crate::error::{Error, Place};
 use crate::field::{Domain, Number};
-use crate::formats::numeral::{Reducer, negated};
+use crate::formats::numeral::negated;
 use crate::formats::{Body, Format};
 use crate::limits::{self, MAX_DIMENSION};
 use crate::matrix::{EntryBuilder, Source};

@@ -8,6 +8,7 @@ use crate::formats::Format;
 use crate::formats::notes::quoted;
 use crate::formats::text::modulus;
 use crate::limits;
+use crate::matrix::room_for;
 
 /// The largest multiple of the identity, whose entries the file does not list.
 const MAX_SCALAR_ROWS: u64 = 1 << 20;
@@ -320,7 +321,7 @@ impl Meaning<'_> {
         self.parser
             .text
             .note("filled the short rows with zeros, as Maple does");
-        crate::matrix::room_for(
+        room_for(
             rows.iter().map(|row| 64 * row.1.len() as u128).sum(),
             self.parser.text.name(),
         )?;

@@ -20,7 +20,8 @@ pub(super) fn skip(text: &mut Scanner<'_>) -> Result<(), Error> {
 fn skip_rare(text: &mut Scanner<'_>) -> Result<(), Error> {
     loop {
         text.skip_space();
-        match text.ahead(3) {
+        match text.ahead(4) {
+            [b'[', b'+', b'+', b'+', ..] => return Err(text.error("cut short: `[+++]` stands for lines that PARI left out; save the matrix with write")),
             [b'#', ..] | [b'/', b'/', ..] | [b'\\', b'\\', ..] => text.skip_line(),
             // A line that goes on, and Magma's `\[1, 2]`.
             [b'\\', b'\n' | b'\r' | b'[', ..] => text.advance(1),

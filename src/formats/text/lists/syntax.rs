@@ -103,6 +103,8 @@ pub(super) struct Parser<'a> {
     modulus: Vec<u8>,
     spelt: Vec<u8>,
     boxes: usize,
+    /// The length of the last list, which the next is likely to have too.
+    last_len: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -114,6 +116,7 @@ impl<'a> Parser<'a> {
             modulus: Vec::new(),
             spelt: Vec::new(),
             boxes: 0,
+            last_len: 0,
         }
     }
 
@@ -305,7 +308,11 @@ impl<'a> Parser<'a> {
     /// Reads items up to a `;`, a `|` or the closing bracket, and gives that too.
     fn part(&mut self, open: u8, close: u8, depth: usize) -> Result<(Group, u8), Error> {
         skip(&mut self.text)?;
-        let (place, first_line, mut items) = (self.text.place(), self.text.line(), Vec::new());
+        let (place, first_line, mut items) = (
+            self.text.place(),
+            self.text.line(),
+            Vec::with_capacity(std::mem::take(&mut self.last_len)),
+        );
         let (mut commas, mut blanks, mut after_item, mut last_line) =
             (false, false, false, first_line);
         let end = loop {
@@ -328,6 +335,11 @@ impl<'a> Parser<'a> {
                 None => return Err(self.text.expected(&format!("`{}`", char::from(close)))),
                 Some(_) => {
                     last_line = self.text.line();
+                    if commas || blanks {
+                        let separator = if commas { b',' } else { b' ' };
+                        self.text
+                            .integer_run(separator, &mut items, usize::MAX, Node::Integer);
+                    }
                     Some(match self.text.short_integer() {
                         Some((value, len)) => {
                             self.text.advance(len);
@@ -351,6 +363,7 @@ impl<'a> Parser<'a> {
         };
         self.text.advance(1);
         items.shrink_to_fit();
+        self.last_len = items.len();
         let spacing = match (commas, blanks) {
             (true, _) => Spacing::Commas,
             (_, false) => Spacing::None,

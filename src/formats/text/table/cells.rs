@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Place};
 use crate::formats::Format;
-use crate::formats::numeral::{Numeral, is_not_finite};
+use crate::formats::numeral::{Flaw, Numeral, is_not_finite};
 use crate::formats::text::preamble::is_comment;
 use crate::formats::text::scanner::{MAX_TOKEN_BYTES, Scanner, is_line_end};
 
@@ -168,7 +168,7 @@ impl<'a> Cells<'a> {
     }
 
     fn too_long(&self) -> Error {
-        crate::formats::numeral::Flaw::Digits.error(self.text.name(), self.place, &self.cell)
+        Flaw::Digits.error(self.text.name(), self.place, &self.cell)
     }
 
     pub fn kind(&self) -> Kind {
@@ -180,6 +180,7 @@ impl<'a> Cells<'a> {
             _ if is_truth || is_not_finite(&self.cell) => Kind::Other,
             [b'#'] | [b'#', b' ', ..] => Kind::Label,
             _ if starts_with_letter(&self.cell) => Kind::Label,
+            _ if Numeral::is_well_formed(&self.cell) => Kind::Number,
             _ if Numeral::is_well_formed(
                 &self
                     .cell

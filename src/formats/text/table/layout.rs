@@ -39,6 +39,8 @@ struct Line {
     margin: usize,
     /// The cells from the first that is not empty to the last.
     len: usize,
+    /// All the cells, the empty ones too.
+    cells: usize,
     first: Kind,
     /// How many cells are numbers.
     numbers: usize,
@@ -61,6 +63,7 @@ impl Line {
                 mentions_modulus,
                 margin: 0,
                 len: 0,
+                cells: 0,
                 first: Kind::Empty,
                 numbers: 0,
                 counts: true,
@@ -69,6 +72,7 @@ impl Line {
             for at in 0.. {
                 limits::shape(cells.text.name(), 1, at as u64)?;
                 cells.read()?;
+                line.cells += 1;
                 let kind = cells.kind();
                 if kind != Kind::Empty {
                     if line.len == 0 {
@@ -166,6 +170,15 @@ impl Layout {
                 .to_string()
         };
         let (top, below) = (lines.get(titles).ok_or_else(none)?, lines.get(titles + 1));
+        if let Some(header) = lines[..titles]
+            .last()
+            .filter(|header| header.len > top.len && header.cells == top.cells)
+        {
+            return Err(format!(
+                "line {} has an empty cell below the header on line {}; write 0 where zero is meant",
+                top.number, header.number
+            ));
+        }
         let wants_header = matches!(chosen, Some(Format::CsvHeader | Format::CsvHeaderIndex));
         let wants_index = matches!(chosen, Some(Format::CsvIndex | Format::CsvHeaderIndex));
         // An empty corner, above a column and left of a row, makes labels of both.

@@ -16,8 +16,8 @@ use super::scanner::Scanner;
 use crate::error::{Error, Place};
 use crate::field::Number;
 use crate::formats::notes::quoted;
-use crate::formats::numeral::Reducer;
 use crate::formats::streamed::{self, RowReader};
+use crate::formats::text::reducer::Reducer;
 use crate::formats::{Body, Format};
 use crate::matrix::{Heading, push_within_memory};
 
@@ -50,6 +50,7 @@ pub(super) fn open<'a>(
                     .then(|| Doubts::new(cells.separator, &layout)),
                 reducer: Reducer::new(domain),
                 marks: Marks::default(),
+                has_empty_edge: layout.margin > 0,
                 cells,
                 layout,
                 chosen,
@@ -75,6 +76,8 @@ struct Table<'a> {
     gap: Option<u64>,
     /// The first two such lines that a row came after.
     gaps: Vec<u64>,
+    /// Whether a row has had empty cells before or after its entries.
+    has_empty_edge: bool,
 }
 
 impl Table<'_> {
@@ -85,6 +88,11 @@ impl Table<'_> {
         // An empty cell is a fault unless the line has nothing after it.
         let mut empty = None;
         while more {
+            if empty.is_none() {
+                self.cells
+                    .text
+                    .integer_run(self.cells.separator, row, cols, Number::from);
+            }
             let entry = match self.cells.short_integer() {
                 Some(value) => Some(value.into()),
                 None => self.read_cell()?,
@@ -97,6 +105,7 @@ impl Table<'_> {
             }
             more = self.cells.next_cell();
         }
+        self.has_empty_edge |= empty.is_some() && !row.is_empty();
         match empty {
             _ if row.len() == cols || row.is_empty() && !labelled => Ok(()),
             Some(place) => Err(self.missing(place)),
@@ -183,6 +192,11 @@ impl Table<'_> {
             .iter()
             .flat_map(Doubts::at_end)
             .try_for_each(|doubt| self.raise(doubt))?;
+        if self.has_empty_edge {
+            self.cells
+                .text
+                .note("skipped the empty cells beside the table; they are not read as zeros");
+        }
         match self.gaps[..] {
             [] => {}
             [line] => self.cells.text.note(format!(
