@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::dense::{self, Pluq};
 use super::sweep::{BlockSweep, Entries, Lines, Plan, UNUSED};
-pub(super) use super::tested::test_lanes;
 use super::tested::{self, free_share};
 use crate::claim::Axis;
 use crate::error::Error;
@@ -35,31 +34,23 @@ impl Revealed {
         Ok(Self::wrap(tested::eliminate(a)?, shape))
     }
 
-    fn of_sparse(field: Field, a: Sparse) -> Result<Self, Error> {
+    fn of_sparse(field: Field, mut a: Sparse) -> Result<Self, Error> {
         let shape = (a.rows(), a.cols());
-        let rows: Vec<usize> = (0..shape.0)
-            .filter(|&row| !a.row(row).0.is_empty())
-            .collect();
-        let mut used = vec![false; shape.1];
-        rows.iter()
-            .flat_map(|&row| a.entries(row))
-            .for_each(|(col, _)| used[col] = true);
-        let cols: Vec<usize> = (0..shape.1).filter(|&col| used[col]).collect();
+        let (rows, cols) = a.compact();
         let (m, n) = (rows.len(), cols.len());
         limits::memory(
             Dense::bytes(field, m, n) + dense::workspace(field, m, n),
             || format!("dense elimination of the {m} × {n} non-empty rows and columns"),
         )?;
-        let places = slots(&cols, shape.1);
-        let mut packed = Dense::zeros(field, m, n);
-        for (place, &row) in rows.iter().enumerate() {
-            a.entries(row)
-                .for_each(|(col, &value)| packed.set(place, places[col], value));
-        }
+        let packed = a.to_dense(field);
         drop(a);
         let mut pluq = tested::eliminate(packed)?;
-        pluq.rows.iter_mut().for_each(|row| *row = rows[*row]);
-        pluq.cols.iter_mut().for_each(|col| *col = cols[*col]);
+        pluq.rows
+            .iter_mut()
+            .for_each(|row| *row = rows[*row] as usize);
+        pluq.cols
+            .iter_mut()
+            .for_each(|col| *col = cols[*col] as usize);
         Ok(Self::wrap(pluq, shape))
     }
 

@@ -1,7 +1,7 @@
 //! The test of the factors against the original matrix, on random vectors.
 
 use super::factors::Factors;
-use crate::elimination::revealed::test_lanes;
+use crate::elimination::tested::test_lanes;
 use crate::error::Error;
 use crate::field::Sampler;
 use crate::matrix::{Dense, Factorization, Sweep};
