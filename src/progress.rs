@@ -1,6 +1,6 @@
 //! How far the work has come, for the command's progress bar. Nothing else reads it.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 static PHASE: Mutex<Phase> = Mutex::new(Phase {
@@ -9,6 +9,7 @@ static PHASE: Mutex<Phase> = Mutex::new(Phase {
     total: 0,
 });
 static DONE: AtomicU64 = AtomicU64::new(0);
+static COVERED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Phase {
@@ -20,6 +21,9 @@ pub(crate) struct Phase {
 }
 
 pub(crate) fn begin(name: &'static str, total: u64) {
+    if COVERED.load(Relaxed) {
+        return;
+    }
     let mut phase = PHASE.lock().unwrap_or_else(PoisonError::into_inner);
     let serial = phase.serial + 1;
     *phase = Phase {
@@ -31,7 +35,26 @@ pub(crate) fn begin(name: &'static str, total: u64) {
 }
 
 pub(crate) fn advance(work: u64) {
-    DONE.fetch_add(work, Relaxed);
+    if !COVERED.load(Relaxed) {
+        DONE.fetch_add(work, Relaxed);
+    }
+}
+
+/// Runs one step of a long phase, `done` into it, and hides the phases within that step.
+pub(crate) fn covering<T>(
+    name: &'static str,
+    total: u64,
+    done: u64,
+    step: impl FnOnce() -> T,
+) -> T {
+    if current().0.name != name {
+        begin(name, total);
+    }
+    DONE.store(done, Relaxed);
+    COVERED.store(true, Relaxed);
+    let outcome = step();
+    COVERED.store(false, Relaxed);
+    outcome
 }
 
 /// The phase, and how much of its total is done.

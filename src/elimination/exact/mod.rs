@@ -25,8 +25,8 @@ use self::remainders::Remainders;
 use crate::elimination::factor;
 use crate::error::Error;
 use crate::field::{Field, Number};
-use crate::limits;
 use crate::matrix::{Dense, Factorization, Sparse};
+use crate::{limits, progress};
 
 /// A value is likely once it is this much shorter than the modulus.
 const SPARE_BITS: usize = 20;
@@ -85,7 +85,10 @@ impl<'a> DeterminantSearch<'a> {
             } else if let Some(field) = self.lifting_primes.as_mut().map(Primes::take) {
                 self.lift(field)?;
             } else {
-                self.add_primes(self.batch())?;
+                let (total, done) = (self.known.bits_at_most() as u64, self.known.bits() as u64);
+                progress::covering("remaindering", total, done, || {
+                    self.add_primes(self.batch())
+                })?;
             }
         }
         Ok(self.a.unscale(self.known.value()))

@@ -68,6 +68,11 @@ impl Remainders {
         self.modulus.bit_len() - 1
     }
 
+    /// About the most bits that the modulus will need, if the divisor is right.
+    pub fn bits_at_most(&self) -> usize {
+        self.bound_bits.saturating_sub(self.divisor.bit_len())
+    }
+
     #[cfg(test)]
     pub fn primes(&self) -> impl Iterator<Item = u64> {
         self.residues.iter().map(|(field, _)| field.modulus())
