@@ -3,8 +3,6 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, ensure};
-use dashu_int::UBig;
-use dashu_ratio::RBig;
 use serde::Deserialize;
 
 use super::asked::Asked;
@@ -70,33 +68,13 @@ impl Expected {
 }
 
 fn determinant(text: &str, domain: Domain) -> Result<Claim> {
-    let value = plain_number(text).map_or_else(|| text.parse(), Ok)?;
+    let value: Number = text.parse()?;
     let Some(field) = domain.field() else {
         return Ok(Claim::Determinant(value));
     };
     let residue = value.residue(field);
     let residue = residue.with_context(|| format!("the denominator is zero in {domain}"))?;
     Ok(Claim::Determinant(residue.into()))
-}
-
-/// `a` or `a/b` as the command prints them: a determinant may be longer than any entry can be.
-fn plain_number(text: &str) -> Option<Number> {
-    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    let parts = [
-        numerator.strip_prefix('-').unwrap_or(numerator),
-        denominator,
-    ];
-    if !parts.concat().bytes().all(|byte| byte.is_ascii_digit()) {
-        return None;
-    }
-    let denominator = denominator
-        .parse()
-        .ok()
-        .filter(|parsed: &UBig| !parsed.is_zero())?;
-    Some(Number::from_ratio(RBig::from_parts(
-        numerator.parse().ok()?,
-        denominator,
-    )))
 }
 
 /// A list, a tuple or a NumPy array, or its items alone.
@@ -174,7 +152,6 @@ mod tests {
     #[test]
     fn a_determinant_may_be_longer_than_an_entry() {
         let text = format!("-1/{}", "3".repeat(100_001));
-        assert!(text.parse::<Number>().is_err());
         assert_eq!(
             parse(&text, Question::Determinant, None)
                 .unwrap()
