@@ -9,7 +9,7 @@ mod source;
 mod sparse;
 
 pub(crate) use assemble::{EntryBuilder, RowBuilder, push_within_memory, room_for};
-pub(crate) use dense::{Dense, Row, RowMut, Storage};
+pub(crate) use dense::{Dense, Row, RowMut};
 pub(crate) use factorization::{Factorization, Pivots, Revealing, Sweep};
 pub(crate) use rows::{Residues, Rows};
 pub use source::Source;

@@ -287,7 +287,7 @@ impl Meaning<'_> {
                 format!("{len} entries do not fill the size that is stated"),
             );
         }
-        Ok(Plan::by_rows(shape, list.items))
+        Ok(Plan::by_rows(shape, vec![list.items]))
     }
 
     fn rows(&self, call: &Call, rows: Vec<Line>) -> Result<Plan, Error> {

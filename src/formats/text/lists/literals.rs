@@ -110,7 +110,7 @@ impl Meaning<'_> {
         }
         Ok(Plan::by_rows(
             (rows.len() as u64, cols as u64),
-            rows.into_iter().flat_map(|row| row.1),
+            rows.into_iter().map(|row| row.1).collect(),
         ))
     }
 
@@ -185,7 +185,7 @@ impl Meaning<'_> {
                 Ok(self.rectangle(self.lines(columns, place)?)?.transposed())
             }
             Node::Group(_) => self.matrix(node, place),
-            entry => Ok(Plan::by_rows((1, 1), [entry])),
+            entry => Ok(Plan::by_rows((1, 1), vec![vec![entry]])),
         }
     }
 }

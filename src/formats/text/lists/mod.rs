@@ -34,7 +34,7 @@ pub(super) fn open(
     let plan = match shape {
         None if terms.len() == 1 => meaning.matrix(terms.remove(0), place)?,
         Some((rows, cols)) if rows.min(cols) == 0 && terms.is_empty() => {
-            Plan::by_rows((rows, cols), [])
+            Plan::by_rows((rows, cols), Vec::new())
         }
         _ => meaning.rectangle(meaning.lines(terms, place)?)?,
     };

@@ -1,5 +1,8 @@
 //! A matrix that has been found in a tree, and waits for its domain.
 
+use std::iter::Flatten;
+use std::vec;
+
 use super::syntax::{Group, Kind, Node};
 use crate::error::Error;
 use crate::field::{Domain, Number};
@@ -11,6 +14,8 @@ use crate::formats::text::triples::refuse_repeats;
 use crate::limits;
 use crate::matrix::{EntryBuilder, Source};
 
+type Nodes = Flatten<vec::IntoIter<Vec<Node>>>;
+
 pub(super) struct Plan {
     pub shape: (u64, u64),
     pub entries: Entries,
@@ -18,10 +23,7 @@ pub(super) struct Plan {
 
 pub(super) enum Entries {
     /// Every entry, row by row or column by column.
-    All {
-        nodes: Box<dyn Iterator<Item = Node> + Send>,
-        by_columns: bool,
-    },
+    All { nodes: Nodes, by_columns: bool },
     /// Rows and columns within the shape and from 0, which the file counts from `base`.
     Placed {
         nodes: Vec<(u64, u64, Node)>,
@@ -30,15 +32,12 @@ pub(super) enum Entries {
 }
 
 impl Plan {
-    /// `nodes` has an entry for each position of `shape`.
-    pub fn by_rows(
-        shape: (u64, u64),
-        nodes: impl IntoIterator<Item = Node, IntoIter: Send + 'static>,
-    ) -> Self {
+    /// Together, `lists` have an entry for each position of `shape`.
+    pub fn by_rows(shape: (u64, u64), lists: Vec<Vec<Node>>) -> Self {
         Self {
             shape,
             entries: Entries::All {
-                nodes: Box::new(nodes.into_iter()),
+                nodes: lists.into_iter().flatten(),
                 by_columns: false,
             },
         }
@@ -92,7 +91,7 @@ impl Plan {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn entry(node: Node, reducer: &mut Reducer, name: &str) -> Result<Number, Error> {
     match node {
         Node::Integer(value) => Ok(value.into()),
@@ -122,7 +121,7 @@ pub(super) fn not_an_entry(group: &Group, name: &str) -> Error {
 
 struct Lines {
     name: String,
-    nodes: Box<dyn Iterator<Item = Node> + Send>,
+    nodes: Nodes,
     reducer: Reducer,
     /// The lines left.
     count: usize,
@@ -135,9 +134,11 @@ impl RowReader for Lines {
             return Ok(false);
         }
         self.count -= 1;
-        for node in self.nodes.by_ref().take(self.len) {
-            row.push(entry(node, &mut self.reducer, &self.name)?);
-        }
-        Ok(true)
+        let push = |node| entry(node, &mut self.reducer, &self.name).map(|entry| row.push(entry));
+        self.nodes
+            .by_ref()
+            .take(self.len)
+            .try_for_each(push)
+            .map(|()| true)
     }
 }
