@@ -95,6 +95,8 @@ pub fn run() -> ExitCode {
 
 impl Cli {
     fn run(self) -> Result<Status> {
+        crate::kernel::cap()
+            .context("CERTIFY_KERNEL must be portable, avx2 or avx512, or unset")?;
         #[cfg(unix)]
         signals::watch().context("cannot watch for Ctrl-C")?;
         if self.quiet {

@@ -15,7 +15,7 @@ use crate::claim::{Claim, Question};
 use crate::error::Error;
 use crate::matrix::{Matrix, Source};
 use crate::proof::Proof;
-use crate::prove::{multiply, prove, prove_with_factors};
+use crate::prove::{multiply, prove, prove_ldup_in_order, prove_with_factors};
 
 const AFTER_HELP: &str = "\
 Claims:
@@ -110,7 +110,7 @@ impl Prove {
         let expected = expected
             .map(|expected| expected.claim(kind, domain))
             .transpose()?;
-        let proof = self.prove(expected.as_ref().map_or(kind, Claim::question), matrices)?;
+        let proof = self.prove(kind, expected.as_ref(), matrices)?;
         if let Some(expected) = &expected {
             compare(&proof, expected)?;
         }
@@ -161,25 +161,22 @@ impl Prove {
         Ok(output)
     }
 
-    fn prove(&self, question: Question, mut matrices: Vec<Matrix>) -> Result<Proof, Error> {
-        if self.factors {
-            prove_with_factors(question, matrices.remove(0))
-        } else {
-            prove(question, matrices)
+    fn prove(
+        &self,
+        kind: Question,
+        expected: Option<&Claim>,
+        mut matrices: Vec<Matrix>,
+    ) -> Result<Proof, Error> {
+        let question = expected.map_or(kind, Claim::question);
+        match expected {
+            Some(Claim::Ldup { columns, .. }) => prove_ldup_in_order(matrices.remove(0), columns),
+            _ if self.factors => prove_with_factors(question, matrices.remove(0)),
+            _ => prove(question, matrices),
         }
     }
 }
 
 fn compare(proof: &Proof, expected: &Claim) -> Result<()> {
-    if let (Claim::Ldup { columns, .. }, Claim::Ldup { columns: asked, .. }) =
-        (proof.claim(), expected)
-    {
-        // Another order of the columns may be as true as the one found.
-        ensure!(
-            columns == asked,
-            "--expect: ldup is proved only for the order of columns that certify finds; leave out --expect to see it"
-        );
-    }
     if proof.claim() != expected {
         let truth = report::claim_and_domain(proof, &io::stderr());
         bail!(Error::FalseClaim(format!("in fact {truth}")));

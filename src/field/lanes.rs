@@ -25,15 +25,40 @@ pub(crate) struct LaneSum {
 enum Sums {
     /// p < 2^16: a term is below 2^32, so a word holds the sum.
     Narrow(Vec<u64>),
-    /// A sum modulo 2^128, and how often it wrapped.
-    Wide(Vec<(u128, u64)>),
+    Wide(Vec<WideSum>),
+}
+
+/// A sum of products of words: modulo 2^128, and how often it wrapped.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct WideSum {
+    low: u128,
+    wraps: u64,
+}
+
+impl WideSum {
+    #[inline(always)]
+    pub fn add(&mut self, a: u64, b: u64) {
+        let (low, wrapped) = self.low.overflowing_add(u128::from(a) * u128::from(b));
+        self.low = low;
+        self.wraps += u64::from(wrapped);
+    }
+
+    #[inline(always)]
+    pub fn reduce(self, field: Field) -> u64 {
+        let Self { mut low, wraps } = self;
+        if wraps != 0 {
+            let high = field.reduce_wide(u128::from(wraps) << 64 | low >> 64);
+            low = u128::from(high) << 64 | u128::from(low as u64);
+        }
+        field.reduce_wide(low)
+    }
 }
 
 impl LaneSum {
     pub fn new(field: Field, lanes: usize) -> Self {
         let sums = match field.bits() {
             ..=16 => Sums::Narrow(vec![0; lanes]),
-            _ => Sums::Wide(vec![(0, 0); lanes]),
+            _ => Sums::Wide(vec![WideSum::default(); lanes]),
         };
         Self { field, sums }
     }
@@ -47,12 +72,9 @@ impl LaneSum {
                 }
             }
             Sums::Wide(sums) => {
-                for ((sum, wraps), &lane) in sums.iter_mut().zip(vector) {
-                    let (next, wrapped) =
-                        sum.overflowing_add(u128::from(factor) * u128::from(lane));
-                    *sum = next;
-                    *wraps += u64::from(wrapped);
-                }
+                sums.iter_mut()
+                    .zip(vector)
+                    .for_each(|(sum, &lane)| sum.add(factor, lane));
             }
         }
     }
@@ -68,9 +90,7 @@ impl LaneSum {
             }
             Sums::Wide(sums) => {
                 for (lane, sum) in vector.iter_mut().zip(sums) {
-                    let (sum, wraps) = std::mem::take(sum);
-                    let high = field.reduce_wide(u128::from(wraps) << 64 | sum >> 64);
-                    *lane = field.reduce_short(u128::from(high) << 64 | u128::from(sum as u64));
+                    *lane = std::mem::take(sum).reduce(field);
                 }
             }
         }

@@ -6,9 +6,9 @@ mod lanes;
 mod number;
 mod primality;
 
-pub(crate) use coins::{Coins, Sampler};
+pub(crate) use coins::Sampler;
 pub use domain::Domain;
-pub(crate) use lanes::LaneSum;
+pub(crate) use lanes::{LaneSum, WideSum};
 pub use number::Number;
 pub(crate) use primality::is_prime;
 
@@ -87,10 +87,21 @@ impl Field {
             })
     }
 
-    /// The inverse of a non-zero `a`.
+    /// The inverse of a non-zero `a`, by Euclid's algorithm.
     pub fn inv(self, a: u64) -> u64 {
         debug_assert!(a != 0);
-        self.pow(a, self.p - 2)
+        // The cofactors of `a` alternate in sign, and their magnitudes never pass p.
+        let (mut rests, mut cofactors, mut negative) = ((self.p, a), (0, 1), false);
+        while rests.1 > 1 {
+            cofactors = (cofactors.1, cofactors.0 + rests.0 / rests.1 * cofactors.1);
+            rests = (rests.1, rests.0 % rests.1);
+            negative = !negative;
+        }
+        if negative {
+            self.p - cofactors.1
+        } else {
+            cofactors.1
+        }
     }
 
     /// The inverses of non-zero `values`, for one inversion and three products each.
@@ -152,6 +163,7 @@ impl Field {
 mod tests {
     use rand_core::RngCore;
 
+    use super::coins::Coins;
     use super::*;
     use crate::testing::edge_fields;
 

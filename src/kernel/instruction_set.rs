@@ -14,15 +14,22 @@ pub(crate) enum InstructionSet {
 
 /// The best that the processor has, or a lesser one that `CERTIFY_KERNEL` names.
 pub(crate) fn instruction_set() -> InstructionSet {
-    static CHOSEN: LazyLock<InstructionSet> = LazyLock::new(|| {
-        let cap = match std::env::var("CERTIFY_KERNEL").as_deref() {
-            Ok("portable") => InstructionSet::Portable,
-            Ok("avx2") => InstructionSet::Avx2,
-            _ => InstructionSet::Avx512,
-        };
-        detect().min(cap)
-    });
+    static CHOSEN: LazyLock<InstructionSet> =
+        LazyLock::new(|| detect().min(cap().unwrap_or(InstructionSet::Portable)));
     *CHOSEN
+}
+
+/// What `CERTIFY_KERNEL` allows; `None` if it names no instruction set.
+pub(crate) fn cap() -> Option<InstructionSet> {
+    match std::env::var_os("CERTIFY_KERNEL")
+        .unwrap_or_default()
+        .to_str()?
+    {
+        "portable" => Some(InstructionSet::Portable),
+        "avx2" => Some(InstructionSet::Avx2),
+        "avx512" | "" => Some(InstructionSet::Avx512),
+        _ => None,
+    }
 }
 
 impl InstructionSet {

@@ -13,7 +13,7 @@ mod tuning;
 mod view;
 
 pub(crate) use entrywise::{transpose, xor};
-pub(crate) use instruction_set::{InstructionSet, instruction_set};
-pub(crate) use product::{Left, Sign, WideSum};
+pub(crate) use instruction_set::{InstructionSet, cap, instruction_set};
+pub(crate) use product::{Left, Sign};
 pub(crate) use tuning::{Kernel, in_bands};
 pub(crate) use view::{Storage, View, ViewMut};

@@ -2,17 +2,20 @@
 
 pub(crate) mod answer;
 mod multiply;
+mod ordered;
 mod product;
 mod rationals;
 mod storage;
 mod triangular;
 
 pub(crate) use multiply::multiply;
+pub(crate) use ordered::prove_ldup_in_order;
 
+use self::answer::Answer;
 use crate::claim::Question;
 use crate::digest::Identity;
 use crate::error::Error;
-use crate::field::Domain;
+use crate::field::{Domain, Field};
 use crate::matrix::{Matrix, Rows};
 use crate::proof::{Proof, Statement};
 use crate::transcript::{ProverChannel, Space};
@@ -57,19 +60,24 @@ fn prove_as(question: Question, matrices: Vec<Matrix>, factors: bool) -> Result<
             Rows::Rationals(matrix) => rationals.push(matrix),
         }
     }
-    let Some(field) = domain.field() else {
+    if domain == Domain::RATIONALS {
         return rationals::prove(question, &rationals, identities);
-    };
+    }
+    let field = residues[0].field();
     let answer = answer::find(question, residues, factors, &identities)?;
+    Ok(write(answer, field, factors, identities))
+}
+
+fn write(answer: Answer, field: Field, factors: bool, matrices: Vec<Identity>) -> Proof {
     let statement = Statement {
         claim: answer.claim.clone(),
-        domain,
+        domain: Domain::of(field),
         factors,
-        matrices: identities,
+        matrices,
     };
     let mut channel = ProverChannel::open(statement.encode());
     answer.send(&mut channel, Space::of(field));
-    Ok(Proof::written(statement, channel.finish()))
+    Proof::written(statement, channel.finish())
 }
 
 /// The one domain of matrices that fit the question.

@@ -97,7 +97,6 @@ fn flags_that_do_not_fit() {
         "--claim product a.txt wide.txt at.txt",
         "--claim product --expect 1 a.txt t.txt at.txt",
         "--claim ldup a.txt",
-        r#"--claim ldup --modulus 7 --expect {"columns":[1,0],"diagonal":[2,1]} a.txt"#,
         "--claim generic --factors --modulus 7 a.txt",
         "--factors a.txt",
         "--side left a.txt at.txt",
@@ -184,4 +183,40 @@ fn threads_and_instruction_sets_change_no_byte() {
             );
         }
     }
+}
+
+#[test]
+fn any_true_ldup_value_can_be_expected() {
+    let mut session = Session::new();
+    session.write("b.csv", "1,2\n3,0\n");
+    let values = [
+        (0, "[0,1]", "[1,1]"),
+        (0, "[1,0]", "[2,3]"),
+        (1, "[1,0]", "[2,4]"),
+        (1, "[1,1]", "[2,3]"),
+    ];
+    for (status, columns, diagonal) in values {
+        let flags = format!(
+            r#"--claim ldup --modulus 7 --expect {{"columns":{columns},"diagonal":{diagonal}}} b.csv"#
+        );
+        session.run(status, &format!("prove {flags} -o b.csv.proof"));
+        session.run(status, &format!("verify {flags}"));
+    }
+    session.write("c.csv", "0,2\n3,0\n");
+    let vanishing =
+        r#"prove --claim ldup --modulus 7 --expect {"columns":[0,1],"diagonal":[1,1]} c.csv"#;
+    let stderr = expect(session.command(vanishing), 1).stderr;
+    assert!(stderr.ends_with("the leading 1 × 1 minor vanishes\n".as_bytes()));
+}
+
+#[test]
+fn a_misspelt_instruction_set_is_an_error() {
+    let session = Session::new();
+    let mut command = session.command("inspect square.txt");
+    command.env("CERTIFY_KERNEL", "Portable");
+    assert!(
+        expect(command, 2)
+            .stderr
+            .starts_with(b"error: CERTIFY_KERNEL must be")
+    );
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Kernel, Left, Sign, Storage, View, ViewMut, WideSum, in_bands, transpose};
+use crate::field::WideSum;
+use crate::kernel::{Kernel, Left, Sign, Storage, View, ViewMut, in_bands, transpose};
 
 /// The most unknowns that are found by substitution, but over F₂, where it is a word of them.
 const SUBSTITUTED: usize = 16;

@@ -23,7 +23,6 @@ mod tile;
 use std::ops::{Neg, Range};
 
 use super::{Kernel, Storage, View, ViewMut, pages, transpose};
-pub(crate) use scalar::WideSum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sign {

@@ -2,7 +2,7 @@
 //! 192 bits, so it cannot overflow.
 
 use super::{Left, Sign, steps};
-use crate::field::Field;
+use crate::field::{Field, WideSum};
 use crate::kernel::{Kernel, View, ViewMut};
 
 /// The terms that are summed at a time, so that what is read down a column stays in the cache.
@@ -63,31 +63,5 @@ fn add_sums<const COLS: usize>(
                 sum
             },
         );
-    }
-}
-
-/// A sum of products of words.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct WideSum {
-    low: u128,
-    wraps: u64,
-}
-
-impl WideSum {
-    #[inline(always)]
-    pub fn add(&mut self, a: u64, b: u64) {
-        let (low, wrapped) = self.low.overflowing_add(u128::from(a) * u128::from(b));
-        self.low = low;
-        self.wraps += u64::from(wrapped);
-    }
-
-    #[inline(always)]
-    pub fn reduce(self, field: Field) -> u64 {
-        let Self { mut low, wraps } = self;
-        if wraps != 0 {
-            let high = field.reduce_wide(u128::from(wraps) << 64 | low >> 64);
-            low = u128::from(high) << 64 | u128::from(low as u64);
-        }
-        field.reduce_wide(low)
     }
 }
