@@ -85,6 +85,7 @@ reasons! {
 
 impl Reason {
     /// The name that `spec/` and `test-vectors/` give this reason.
+    #[cfg(test)]
     pub fn name(self) -> &'static str {
         self.facts().0
     }

@@ -6,6 +6,8 @@ mod lanes;
 mod number;
 mod primality;
 
+#[cfg(test)]
+pub(crate) use coins::Coins;
 pub(crate) use coins::Sampler;
 pub use domain::Domain;
 pub(crate) use lanes::{LaneSum, WideSum};
@@ -163,7 +165,6 @@ impl Field {
 mod tests {
     use rand_core::RngCore;
 
-    use super::coins::Coins;
     use super::*;
     use crate::testing::edge_fields;
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::field::{Field, Sampler};
-pub(crate) use crate::kernel::Storage;
+use crate::kernel::Storage;
 use crate::kernel::{View, ViewMut, pages};
 
 /// The entries of one row, as stored.
