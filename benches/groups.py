@@ -12,16 +12,17 @@ P = 131071
 SPARSE_P = 42013
 PRIME_NAMES = {2**31 - 1: "2^31 − 1", 2**61 - 1: "2^61 − 1"}
 
-# The modulus, n, threads, the peer, the target and the aim.
+# The modulus, n, threads, a cap on our instruction set, the peer, the target and the aim.
 DENSE = [
-    (P, 4000, 1, "FFLAS-FFPACK", 0.8, 0.5),
-    (P, 4000, 2, "FFLAS-FFPACK", 0.7, 0.5),
-    (65521, 4000, 1, "FFLAS-FFPACK", 0.6, 0.4),
-    (251, 4000, 1, "FFLAS-FFPACK", 0.8, 0.5),
-    (3, 4000, 1, "FFLAS-FFPACK", 0.8, 0.5),
-    (2, 16000, 1, "M4RI", 1.25, 0.8),
-    (2**31 - 1, 2000, 1, "FLINT", 0.6, 0.3),
-    (2**61 - 1, 2000, 1, "FLINT", 0.6, 0.3),
+    (P, 4000, 1, "", "FFLAS-FFPACK", 0.8, 0.5),
+    (P, 4000, 2, "", "FFLAS-FFPACK", 0.7, 0.5),
+    (P, 4000, 1, "avx2", "FFLAS-FFPACK", 0.8, 0.5),
+    (65521, 4000, 1, "", "FFLAS-FFPACK", 0.6, 0.4),
+    (251, 4000, 1, "", "FFLAS-FFPACK", 0.8, 0.5),
+    (3, 4000, 1, "", "FFLAS-FFPACK", 0.8, 0.5),
+    (2, 16000, 1, "", "M4RI", 1.25, 0.8),
+    (2**31 - 1, 2000, 1, "", "FLINT", 0.6, 0.3),
+    (2**61 - 1, 2000, 1, "", "FLINT", 0.6, 0.3),
 ]
 
 # The usual name, the graph, the degree, the known shape and rank, and the target.
@@ -51,11 +52,12 @@ def dense_cost(bench: Bench, n: int, most: int | None = None) -> Cost:
 
 def dense(bench: Bench, results: Results) -> None:
     """determinants modulo primes of every size"""
-    for p, n, threads, name, target, aim in DENSE:
+    for p, n, threads, kernel, name, target, aim in DENSE:
         case, matrix = title(p, bench.size(n), threads), bench.random(bench.size(n), p)
+        case += f", certify held to {kernel.upper()}" if kernel else ""
         peers = {"M4RI": bench.m4ri(matrix), "FLINT": bench.flint(matrix)}
         peer = peers.get(name) or bench.fflas(matrix, threads)
-        prove = bench.prove(matrix, threads=threads)
+        prove = bench.prove(matrix, threads=threads, kernel=kernel)
         ours, theirs = bench.interleave(case, prove, peer)
         agree(case, bench.verify(matrix)().answer, theirs.answer)
         results.peers.append(
@@ -98,7 +100,7 @@ def large(bench: Bench, results: Results) -> None:
 
 
 def huge(bench: Bench, results: Results) -> None:
-    """n = 50000, once: needs 11 GB of memory and 10 GB of disk"""
+    """n = 50000, once: needs 13 GB of memory and 10 GB of disk"""
     once = dense_cost(bench, bench.size(50000), most=1)
     results.costs.append(once)
     results.limits.append(

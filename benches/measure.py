@@ -82,18 +82,25 @@ class Bench:
             summaries.append(Sample(seconds, megabytes, samples[0].answer))
         return summaries
 
-    def certify(self, *words: Word, threads: int = 1, to: Path | None = None) -> Sample:
+    def certify(
+        self, *words: Word, threads: int = 1, to: Path | None = None, kernel: str = ""
+    ) -> Sample:
         """Times a whole process. GNU time starts it, or its peak would include ours."""
         memory = self.folder / "memory.txt"
         command = [CERTIFY, *words, "--quiet", "--threads", str(threads)]
+        env = {"CERTIFY_KERNEL": kernel} if kernel else {}
         start = time.perf_counter()
-        printed = run("/usr/bin/time", "-f%M", "-o", memory, *command, output=to)
+        printed = run(
+            "/usr/bin/time", "-f%M", "-o", memory, *command, env=env, output=to
+        )
         seconds = time.perf_counter() - start
         return Sample(seconds, int(memory.read_text()) * 1024 / 1e6, printed)
 
-    def prove(self, matrix: Path, *flags: Word, threads: int = 1) -> Job:
+    def prove(
+        self, matrix: Path, *flags: Word, threads: int = 1, kernel: str = ""
+    ) -> Job:
         return lambda: self.certify(
-            "prove", matrix, *flags, threads=threads, to=self.proof
+            "prove", matrix, *flags, threads=threads, to=self.proof, kernel=kernel
         )
 
     def verify(self, matrix: Path, threads: int = 1) -> Job:

@@ -139,3 +139,17 @@ impl fmt::Display for Rejection {
 }
 
 impl std::error::Error for Rejection {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_text_gives_the_kind_the_check_and_the_detail() {
+        let text = Reason::MatrixShape.with("a is 1 × 2").to_string();
+        assert_eq!(
+            text,
+            "the proof is for another matrix: the shapes differ (a is 1 × 2)"
+        );
+    }
+}

@@ -116,3 +116,31 @@ impl Feed<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::{Dense, Residues};
+    use crate::testing::field;
+
+    #[test]
+    fn workers_are_no_more_than_threads_blocks_or_memory_allow() {
+        let block = |cols| {
+            Rows::Residues(Residues::Dense(Dense::zeros(
+                field(131_071),
+                GROUP_ROWS,
+                cols,
+            )))
+        };
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(8)
+            .build()
+            .unwrap();
+        pool.install(|| {
+            assert_eq!(helpers_for(&block(100), None), 7);
+            assert_eq!(helpers_for(&block(100), Some(3 * GROUP_ROWS)), 2);
+            assert_eq!(helpers_for(&block(50_000), Some(50_000)), 4);
+            assert_eq!(helpers_for(&block(500_000), None), 1);
+        });
+    }
+}

@@ -27,9 +27,7 @@ pub(crate) fn up_to_tag(
         Some(field) => vec![field],
         None => rationals::receive(&mut channel)?.to_vec(),
     };
-    // Each element is unpacked, and has a challenge or a structural zero beside it.
-    let elements = 8 * proof.len() / fields[0].bits() as usize;
-    limits::memory(Dense::bytes(fields[0], 2, elements), || {
+    limits::memory(unpacked_bytes(proof.len(), fields[0]), || {
         "unpacking the proof".into()
     })?;
     let (mut checks, shape) = (Replay::new(), statement.matrices[0].shape());
@@ -44,4 +42,20 @@ pub(crate) fn up_to_tag(
         checks.extend(received.into_iter().map(|check| (space, check)));
     }
     Ok((statement, checks, channel))
+}
+
+/// Each element is stored as a matrix's are, with a challenge or a structural zero beside it.
+fn unpacked_bytes(proof_len: usize, field: Field) -> u128 {
+    Dense::bytes(field, 2, 8 * proof_len / field.bits() as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::field;
+
+    #[test]
+    fn two_bits_of_proof_unpack_to_eight_bytes() {
+        assert_eq!(unpacked_bytes(1000, field(3)), 4000 * 8);
+    }
 }

@@ -104,3 +104,16 @@ fn a_tall_matrix_with_no_row_count_is_accepted() {
         &Claim::RowProfile(vec![69_999])
     );
 }
+
+#[test]
+fn vectors_that_will_not_fit_are_declined_with_their_size() {
+    let proof = prove(Question::RankAtLeast(0), [zero_matrix(131_071, 1, 1)]).unwrap();
+    let error =
+        crate::verify::admit_vectors(proof.checks().unwrap(), 1_000_000_000_000, "a").unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .starts_with("a: holding the verifier's vectors needs 128.0 TB"),
+        "{error}"
+    );
+}
