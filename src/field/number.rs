@@ -63,6 +63,7 @@ impl Number {
     }
 
     /// The bits of the numerator's magnitude and of the denominator.
+    #[inline]
     pub(crate) fn bits(&self) -> (usize, usize) {
         match self.small() {
             Ok(small) => (
@@ -77,21 +78,18 @@ impl Number {
     }
 
     /// Appends the number's one encoding: its numerator, then its denominator.
+    #[inline]
     pub(crate) fn encode(&self, bytes: &mut Vec<u8>) {
         match self.small() {
+            // As `encode_ratio`, in copies of fixed lengths: this is most of a digest over Q.
             Ok(small) => {
-                encode_integer(bytes, small < 0, &small.unsigned_abs().to_le_bytes());
-                encode_integer(bytes, false, &[1]);
+                let (start, len) = (bytes.len(), self.bits().0.div_ceil(8));
+                bytes.push(2 * len as u8 + u8::from(small < 0));
+                bytes.extend_from_slice(&small.unsigned_abs().to_le_bytes());
+                bytes.truncate(start + 1 + len);
+                bytes.extend_from_slice(&[2, 1]);
             }
-            Err(ratio) => {
-                let negative = ratio.sign() == Sign::Negative;
-                encode_integer(
-                    bytes,
-                    negative,
-                    &ratio.numerator().unsigned_abs().to_le_bytes(),
-                );
-                encode_integer(bytes, false, &ratio.denominator().to_le_bytes());
-            }
+            Err(ratio) => encode_ratio(bytes, ratio),
         }
     }
 
@@ -109,8 +107,17 @@ impl Number {
     }
 }
 
+fn encode_ratio(bytes: &mut Vec<u8>, ratio: &RBig) {
+    let negative = ratio.sign() == Sign::Negative;
+    encode_integer(
+        bytes,
+        negative,
+        &ratio.numerator().unsigned_abs().to_le_bytes(),
+    );
+    encode_integer(bytes, false, &ratio.denominator().to_le_bytes());
+}
+
 /// Twice the length plus the sign, seven bits to a byte; then the magnitude, with no zero on top.
-#[inline]
 fn encode_integer(bytes: &mut Vec<u8>, negative: bool, magnitude: &[u8]) {
     let len = magnitude
         .iter()
@@ -180,6 +187,22 @@ mod tests {
         assert_eq!(past, Number::from(1u64 << 63));
         assert_eq!(past.plus(&(-1).into()), Number::from(i64::MAX));
         assert_eq!(fraction(-2, 4).to_string(), "-1/2");
+    }
+
+    #[test]
+    fn machine_integers_encode_as_any_other_number() {
+        let encoded = |number: Number| {
+            let (mut bytes, mut general) = (Vec::new(), Vec::new());
+            number.encode(&mut bytes);
+            encode_ratio(&mut general, &number.to_ratio());
+            assert_eq!(bytes, general);
+            bytes
+        };
+        assert_eq!(encoded(Number::ZERO), [0, 2, 1]);
+        assert_eq!(encoded(fraction(-300, 7)), [5, 0x2c, 1, 2, 7]);
+        for power in (0..64).map(|bits| 1i128 << bits) {
+            assert_ne!(encoded((power - 1).into()), encoded((-power).into()));
+        }
     }
 
     #[test]
