@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::session::{Session, expect};
+use crate::shell::{Shell, expect};
 
 const ONE_MATRIX: [&str; 9] = [
     "--claim det square.txt",
@@ -17,17 +17,17 @@ const ONE_MATRIX: [&str; 9] = [
 ];
 
 /// Adds A, a lower triangular T, and A·T.
-fn with_factors() -> Session {
-    let session = Session::new();
-    session.write("a.txt", "1,2\n3,4\n");
-    session.write("t.txt", "1 0\n5 2\n");
-    session.write("at.txt", "11 4\n23 8\n");
-    session
+fn with_factors() -> Shell {
+    let shell = Shell::new();
+    shell.write("a.txt", "1,2\n3,4\n");
+    shell.write("t.txt", "1 0\n5 2\n");
+    shell.write("at.txt", "11 4\n23 8\n");
+    shell
 }
 
 #[test]
 fn every_claim() {
-    let mut session = with_factors();
+    let mut shell = with_factors();
     let several = [
         "--claim product a.txt t.txt at.txt",
         "--claim triangular a.txt at.txt",
@@ -35,33 +35,33 @@ fn every_claim() {
     let over_q = ONE_MATRIX.into_iter().chain(several).map(String::from);
     let modular = over_q.clone().chain(["--claim ldup square.txt".into()]);
     for arguments in over_q.chain(modular.map(|arguments| format!("--modulus 7 {arguments}"))) {
-        session.run(0, &format!("prove {arguments} -o proof"));
-        session.run(0, &format!("verify {arguments} proof"));
-        session.run(0, &format!("verify --json {arguments} proof"));
+        shell.run(0, &format!("prove {arguments} -o proof"));
+        shell.run(0, &format!("verify {arguments} proof"));
+        shell.run(0, &format!("verify --json {arguments} proof"));
     }
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn a_printed_value_can_be_expected() {
-    let session = with_factors();
+    let shell = with_factors();
     for arguments in ONE_MATRIX.into_iter().chain(["--claim ldup square.txt"]) {
-        let proof = session.ok(&format!("prove --modulus 7 {arguments}"));
-        session.write("proof", &proof);
-        let value = session.json("inspect --json proof")["value"].to_string();
-        session.write("value", value.trim_matches('"'));
+        let proof = shell.ok(&format!("prove --modulus 7 {arguments}"));
+        shell.write("proof", &proof);
+        let value = shell.json("inspect --json proof")["value"].to_string();
+        shell.write("value", value.trim_matches('"'));
         let arguments = arguments
             .replace("--expect 1 ", "")
             .replace("--expect 2 ", "");
         let pinned = format!("--modulus 7 --expect @value {arguments}");
-        assert_eq!(session.ok(&format!("prove {pinned}")), proof);
-        session.ok(&format!("verify {pinned} proof"));
+        assert_eq!(shell.ok(&format!("prove {pinned}")), proof);
+        shell.ok(&format!("verify {pinned} proof"));
     }
 }
 
 #[test]
 fn false_claims() {
-    let mut session = with_factors();
+    let mut shell = with_factors();
     for arguments in [
         "--expect 9 square.txt",
         "--expect -1 --modulus 7 square.txt",
@@ -75,15 +75,15 @@ fn false_claims() {
         "--claim product t.txt a.txt at.txt",
         "--claim triangular --shape upper a.txt at.txt",
     ] {
-        session.run(1, &format!("prove {arguments} -o proof"));
-        assert!(!session.path("proof").exists());
+        shell.run(1, &format!("prove {arguments} -o proof"));
+        assert!(!shell.path("proof").exists());
     }
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn flags_that_do_not_fit() {
-    let mut session = with_factors();
+    let mut shell = with_factors();
     for arguments in [
         "--claim det wide.txt",
         "--claim determinant a.txt",
@@ -105,14 +105,14 @@ fn flags_that_do_not_fit() {
         "--threads 0 a.txt",
         "a.txt at.txt",
     ] {
-        session.run(2, &format!("prove {arguments}"));
+        shell.run(2, &format!("prove {arguments}"));
     }
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn explicit_factors_give_the_same_values() {
-    let session = Session::new();
+    let shell = Shell::new();
     for claim in [
         "det",
         "rank",
@@ -121,11 +121,11 @@ fn explicit_factors_give_the_same_values() {
         "rank-profile-matrix",
     ] {
         let verdicts = [(false, ""), (true, " --factors")].map(|(factors, flag)| {
-            session.ok(&format!(
+            shell.ok(&format!(
                 "prove --modulus 3 --claim {claim}{flag} square.txt -o proof"
             ));
-            assert_eq!(session.json("inspect --json proof")["factors"], factors);
-            session.json("verify --json square.txt proof")
+            assert_eq!(shell.json("inspect --json proof")["factors"], factors);
+            shell.json("verify --json square.txt proof")
         });
         assert_eq!(verdicts[0], verdicts[1]);
     }
@@ -133,49 +133,49 @@ fn explicit_factors_give_the_same_values() {
 
 #[test]
 fn compute_writes_the_product_and_proves_it() {
-    let mut session = with_factors();
-    session.run(
+    let mut shell = with_factors();
+    shell.run(
         0,
         "prove --claim product --compute a.txt t.txt c.csv -o proof",
     );
-    session.run(0, "verify a.txt t.txt c.csv proof");
-    session.run(0, "verify a.txt t.txt at.txt proof");
-    session.run(1, "verify t.txt a.txt c.csv proof");
-    session.run(
+    shell.run(0, "verify a.txt t.txt c.csv proof");
+    shell.run(0, "verify a.txt t.txt at.txt proof");
+    shell.run(1, "verify t.txt a.txt c.csv proof");
+    shell.run(
         2,
         "prove --claim product --compute c.csv t.txt c.csv -o proof",
     );
-    session.run(
+    shell.run(
         2,
         "prove --claim product --compute a.txt t.txt d.csv -o ./d.csv",
     );
-    session.run(
+    shell.run(
         2,
         "prove --claim product --compute a.txt wide.txt d.csv -o proof",
     );
-    assert!(!session.path("d.csv").exists());
-    assert_snapshot!(session.transcript);
+    assert!(!shell.path("d.csv").exists());
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn threads_and_instruction_sets_change_no_byte() {
-    let session = Session::new();
+    let shell = Shell::new();
     let entries = |row: u64| (1..40u64).map(move |col| format!("{} ", (row * col).pow(3) % 199));
     let integers = (1..40).map(|row| entries(row).collect::<String>() + "\n");
-    session.write("integers.txt", integers.collect::<String>());
+    shell.write("integers.txt", integers.collect::<String>());
     let mut jobs = vec!["prove integers.txt".to_string()];
     for p in [2, 251, 65_521, 131_071, (1 << 31) - 1, u64::MAX - 58] {
         let random = format!("random --rows 150 --cols 150 --modulus {p}");
-        session.ok(&format!("{random} --rank 150 -o full{p}.bin"));
-        session.ok(&format!("{random} --rank 110 -o short{p}.bin"));
+        shell.ok(&format!("{random} --rank 150 -o full{p}.bin"));
+        shell.ok(&format!("{random} --rank 110 -o short{p}.bin"));
         jobs.push(format!("{random} --rank 110"));
         jobs.push(format!("prove full{p}.bin"));
         jobs.push(format!("prove --claim rank-profile-matrix short{p}.bin"));
     }
     for job in jobs {
-        let first = session.ok(&job);
+        let first = shell.ok(&job);
         for (kernel, threads) in [("portable", 1), ("avx2", 3), ("avx512", 1)] {
-            let mut command = session.command(&format!("{job} --threads {threads}"));
+            let mut command = shell.command(&format!("{job} --threads {threads}"));
             command.env("CERTIFY_KERNEL", kernel);
             assert!(
                 expect(command, 0).stdout == first,
@@ -187,8 +187,8 @@ fn threads_and_instruction_sets_change_no_byte() {
 
 #[test]
 fn any_true_ldup_value_can_be_expected() {
-    let mut session = Session::new();
-    session.write("b.csv", "1,2\n3,0\n");
+    let mut shell = Shell::new();
+    shell.write("b.csv", "1,2\n3,0\n");
     let values = [
         (0, "[0,1]", "[1,1]"),
         (0, "[1,0]", "[2,3]"),
@@ -199,20 +199,20 @@ fn any_true_ldup_value_can_be_expected() {
         let flags = format!(
             r#"--claim ldup --modulus 7 --expect {{"columns":{columns},"diagonal":{diagonal}}} b.csv"#
         );
-        session.run(status, &format!("prove {flags} -o b.csv.proof"));
-        session.run(status, &format!("verify {flags}"));
+        shell.run(status, &format!("prove {flags} -o b.csv.proof"));
+        shell.run(status, &format!("verify {flags}"));
     }
-    session.write("c.csv", "0,2\n3,0\n");
+    shell.write("c.csv", "0,2\n3,0\n");
     let vanishing =
         r#"prove --claim ldup --modulus 7 --expect {"columns":[0,1],"diagonal":[1,1]} c.csv"#;
-    let stderr = expect(session.command(vanishing), 1).stderr;
+    let stderr = expect(shell.command(vanishing), 1).stderr;
     assert!(stderr.ends_with("the leading 1 × 1 minor vanishes\n".as_bytes()));
 }
 
 #[test]
 fn a_misspelt_instruction_set_is_an_error() {
-    let session = Session::new();
-    let mut command = session.command("inspect square.txt");
+    let shell = Shell::new();
+    let mut command = shell.command("inspect square.txt");
     command.env("CERTIFY_KERNEL", "Portable");
     assert!(
         expect(command, 2)

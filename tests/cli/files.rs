@@ -4,27 +4,27 @@ use std::fs::File;
 
 use insta::assert_snapshot;
 
-use crate::session::{SQUARE, Session, expect};
+use crate::shell::{SQUARE, Shell, expect};
 
 /// Adds `m.bin`, which is `square.txt` modulo 251, and its proof.
-fn with_proof() -> Session {
-    let session = Session::new();
-    session.ok("convert --modulus 251 square.txt m.bin");
-    session.write("m.bin.proof", session.ok("prove m.bin"));
-    session
+fn with_proof() -> Shell {
+    let shell = Shell::new();
+    shell.ok("convert --modulus 251 square.txt m.bin");
+    shell.write("m.bin.proof", shell.ok("prove m.bin"));
+    shell
 }
 
 #[test]
 fn any_change_to_a_proof_is_rejected() {
-    let session = with_proof();
-    let proof = session.read("m.bin.proof");
+    let shell = with_proof();
+    let proof = shell.read("m.bin.proof");
     for at in 0..proof.len() {
         let mut flipped = proof.clone();
         flipped[at] ^= 1 << (at % 8);
         let added = [&proof[..=at], &[0x55], &proof[at + 1..]].concat();
         for changed in [&flipped, &proof[..at], &added] {
-            session.write("changed", changed);
-            let stderr = expect(session.command("verify --quiet m.bin changed"), 1).stderr;
+            shell.write("changed", changed);
+            let stderr = expect(shell.command("verify --quiet m.bin changed"), 1).stderr;
             assert!(
                 stderr.starts_with(b"rejected: the proof is damaged: "),
                 "byte {at}"
@@ -35,23 +35,23 @@ fn any_change_to_a_proof_is_rejected() {
 
 #[test]
 fn any_change_to_an_entry_is_rejected() {
-    let session = with_proof();
+    let shell = with_proof();
     for (at, _) in SQUARE.match_indices(char::is_numeric) {
-        session.write("changed", [&SQUARE[..at], "9", &SQUARE[at + 1..]].concat());
-        let stderr = expect(session.command("verify changed m.bin.proof"), 1).stderr;
+        shell.write("changed", [&SQUARE[..at], "9", &SQUARE[at + 1..]].concat());
+        let stderr = expect(shell.command("verify changed m.bin.proof"), 1).stderr;
         assert!(stderr.starts_with(b"rejected: the proof is for another matrix: "));
     }
 }
 
 #[test]
 fn bad_inputs() {
-    let mut session = with_proof();
-    let (matrix, proof) = (session.read("m.bin"), session.read("m.bin.proof"));
+    let mut shell = with_proof();
+    let (matrix, proof) = (shell.read("m.bin"), shell.read("m.bin.proof"));
     let changed = |at: usize, byte: u8| [&matrix[..at], &[byte], &matrix[at + 1..]].concat();
-    session.write("composite.bin", changed(32, 249));
-    session.write("unreduced.bin", changed(64, 251));
-    session.write("short.bin", &matrix[..matrix.len() - 1]);
-    session.write("long.bin", [&matrix[..], &[0]].concat());
+    shell.write("composite.bin", changed(32, 249));
+    shell.write("unreduced.bin", changed(64, 251));
+    shell.write("short.bin", &matrix[..matrix.len() - 1]);
+    shell.write("long.bin", [&matrix[..], &[0]].concat());
     for name in [
         "composite.bin",
         "unreduced.bin",
@@ -59,27 +59,27 @@ fn bad_inputs() {
         "long.bin",
         "missing.bin",
     ] {
-        session.run(2, &format!("prove {name}"));
-        session.run(2, &format!("verify --json {name} m.bin.proof"));
+        shell.run(2, &format!("prove {name}"));
+        shell.run(2, &format!("verify --json {name} m.bin.proof"));
     }
     for modulus in ["91", "1", "0", "18446744073709551616"] {
-        session.run(2, &format!("prove --modulus {modulus} square.txt"));
+        shell.run(2, &format!("prove --modulus {modulus} square.txt"));
     }
-    session.run(2, "verify m.bin.proof m.bin");
-    session.run(2, "verify m.bin.proof");
-    session.run(2, "prove m.bin.proof");
-    session.run(2, "verify square.txt");
-    session.run(2, "verify -");
-    session.run(1, "verify m.bin square.txt");
-    session.run(1, "verify wide.txt m.bin.proof");
-    session.run(1, "verify m.bin m.bin m.bin.proof");
-    session.write("cut.proof", &proof[..proof.len() - 1]);
-    session.run(1, "verify --json m.bin cut.proof");
-    session.run(1, "inspect cut.proof");
-    session.run(1, "inspect --json cut.proof");
-    session.write("empty.proof", "");
-    session.run(1, "verify m.bin empty.proof");
-    assert_snapshot!(session.transcript);
+    shell.run(2, "verify m.bin.proof m.bin");
+    shell.run(2, "verify m.bin.proof");
+    shell.run(2, "prove m.bin.proof");
+    shell.run(2, "verify square.txt");
+    shell.run(2, "verify -");
+    shell.run(1, "verify m.bin square.txt");
+    shell.run(1, "verify wide.txt m.bin.proof");
+    shell.run(1, "verify m.bin m.bin m.bin.proof");
+    shell.write("cut.proof", &proof[..proof.len() - 1]);
+    shell.run(1, "verify --json m.bin cut.proof");
+    shell.run(1, "inspect cut.proof");
+    shell.run(1, "inspect --json cut.proof");
+    shell.write("empty.proof", "");
+    shell.run(1, "verify m.bin empty.proof");
+    assert_snapshot!(shell.transcript);
 }
 
 fn utf16(text: &str) -> Vec<u8> {
@@ -89,50 +89,50 @@ fn utf16(text: &str) -> Vec<u8> {
 
 #[test]
 fn armor_survives_a_shell_and_binary_does_not() {
-    let mut session = with_proof();
-    session.run(0, "prove --armor m.bin");
-    let armor = String::from_utf8(session.ok("prove --armor m.bin")).unwrap();
-    session.write("powershell", utf16(&armor.replace('\n', "\r\n")));
-    session.run(0, "verify m.bin powershell");
-    session.write("edited", armor.replace("det = 242", "det = 243"));
-    session.run(1, "verify m.bin edited");
-    session.write(
+    let mut shell = with_proof();
+    shell.run(0, "prove --armor m.bin");
+    let armor = String::from_utf8(shell.ok("prove --armor m.bin")).unwrap();
+    shell.write("powershell", utf16(&armor.replace('\n', "\r\n")));
+    shell.run(0, "verify m.bin powershell");
+    shell.write("edited", armor.replace("det = 242", "det = 243"));
+    shell.run(1, "verify m.bin edited");
+    shell.write(
         "mangled",
-        utf16(&String::from_utf8_lossy(&session.read("m.bin.proof"))),
+        utf16(&String::from_utf8_lossy(&shell.read("m.bin.proof"))),
     );
-    session.run(1, "verify m.bin mangled");
-    assert_snapshot!(session.transcript);
+    shell.run(1, "verify m.bin mangled");
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn a_dash_is_standard_input() {
-    let session = with_proof();
+    let shell = with_proof();
     let piped = |arguments, file| {
-        let mut command = session.command(arguments);
-        command.stdin(File::open(session.path(file)).unwrap());
+        let mut command = shell.command(arguments);
+        command.stdin(File::open(shell.path(file)).unwrap());
         expect(command, 0).stdout
     };
-    assert_eq!(piped("prove -", "m.bin"), session.read("m.bin.proof"));
+    assert_eq!(piped("prove -", "m.bin"), shell.read("m.bin.proof"));
     assert!(piped("verify - m.bin.proof", "m.bin").starts_with(b"accepted"));
     assert!(piped("verify m.bin -", "m.bin.proof").starts_with(b"accepted"));
     assert_eq!(
         piped("convert --modulus 251 - -", "square.txt"),
-        session.read("m.bin")
+        shell.read("m.bin")
     );
 }
 
 #[test]
 fn a_failure_leaves_the_old_file_and_no_other() {
-    let session = with_proof();
-    session.ok("random --rows 600 --cols 600 --modulus 251 -o cut.bin");
-    session.write("cut.bin", &session.read("cut.bin")[..350_000]);
-    session.write("old.bin", "old");
-    let before = session.names();
-    expect(session.command("convert cut.bin old.bin"), 2);
-    expect(session.command("convert cut.bin new.bin"), 2);
-    expect(session.command("prove --expect 1 m.bin -o old.bin"), 1);
+    let shell = with_proof();
+    shell.ok("random --rows 600 --cols 600 --modulus 251 -o cut.bin");
+    shell.write("cut.bin", &shell.read("cut.bin")[..350_000]);
+    shell.write("old.bin", "old");
+    let before = shell.names();
+    expect(shell.command("convert cut.bin old.bin"), 2);
+    expect(shell.command("convert cut.bin new.bin"), 2);
+    expect(shell.command("prove --expect 1 m.bin -o old.bin"), 1);
     assert_eq!(
-        (session.names(), session.read("old.bin")),
+        (shell.names(), shell.read("old.bin")),
         (before, b"old".into())
     );
 }
@@ -150,48 +150,48 @@ mod linux {
 
     #[test]
     fn outputs_that_are_refused() {
-        let mut session = with_proof();
-        let matrix = session.read("m.bin");
-        symlink("m.bin", session.path("soft.bin")).unwrap();
-        symlink("loop", session.path("loop")).unwrap();
-        fs::hard_link(session.path("m.bin"), session.path("hard.bin")).unwrap();
-        session.write("value", "242");
-        session.write("locked", "");
-        fs::set_permissions(session.path("locked"), PermissionsExt::from_mode(0o444)).unwrap();
+        let mut shell = with_proof();
+        let matrix = shell.read("m.bin");
+        symlink("m.bin", shell.path("soft.bin")).unwrap();
+        symlink("loop", shell.path("loop")).unwrap();
+        fs::hard_link(shell.path("m.bin"), shell.path("hard.bin")).unwrap();
+        shell.write("value", "242");
+        shell.write("locked", "");
+        fs::set_permissions(shell.path("locked"), PermissionsExt::from_mode(0o444)).unwrap();
         for output in [
             "./m.bin", "soft.bin", "hard.bin", "value", "locked", ".", "new/", "no/proof", "loop",
         ] {
-            session.run(2, &format!("prove --expect @value m.bin -o {output}"));
+            shell.run(2, &format!("prove --expect @value m.bin -o {output}"));
         }
-        session.run(2, "convert soft.bin hard.bin");
-        session.run(2, "convert m.bin m.xlsx");
-        let mut command = session.command("prove - -o m.bin");
-        command.stdin(File::open(session.path("m.bin")).unwrap());
+        shell.run(2, "convert soft.bin hard.bin");
+        shell.run(2, "convert m.bin m.xlsx");
+        let mut command = shell.command("prove - -o m.bin");
+        command.stdin(File::open(shell.path("m.bin")).unwrap());
         expect(command, 2);
-        let mut command = session.command("prove m.bin");
+        let mut command = shell.command("prove m.bin");
         command.stdout(
             File::options()
                 .append(true)
-                .open(session.path("m.bin"))
+                .open(shell.path("m.bin"))
                 .unwrap(),
         );
         expect(command, 2);
-        assert_eq!(session.read("m.bin"), matrix);
-        assert_snapshot!(session.transcript);
+        assert_eq!(shell.read("m.bin"), matrix);
+        assert_snapshot!(shell.transcript);
     }
 
     #[test]
     fn links_devices_and_pipes_are_written_through() {
-        let session = with_proof();
-        let proof = session.read("m.bin.proof");
-        symlink("target", session.path("link")).unwrap();
-        session.ok("prove m.bin -o link");
-        fs::set_permissions(session.path("target"), PermissionsExt::from_mode(0o640)).unwrap();
-        session.ok("prove m.bin -o link");
-        assert!(session.path("link").is_symlink());
-        assert_eq!(session.read("target"), proof);
+        let shell = with_proof();
+        let proof = shell.read("m.bin.proof");
+        symlink("target", shell.path("link")).unwrap();
+        shell.ok("prove m.bin -o link");
+        fs::set_permissions(shell.path("target"), PermissionsExt::from_mode(0o640)).unwrap();
+        shell.ok("prove m.bin -o link");
+        assert!(shell.path("link").is_symlink());
+        assert_eq!(shell.read("target"), proof);
         assert_eq!(
-            session
+            shell
                 .path("target")
                 .metadata()
                 .unwrap()
@@ -203,30 +203,23 @@ mod linux {
 
         assert!(
             Command::new("mkfifo")
-                .arg(session.path("fifo"))
+                .arg(shell.path("fifo"))
                 .status()
                 .unwrap()
                 .success()
         );
-        let fifo = session.path("fifo");
+        let fifo = shell.path("fifo");
         let reader = thread::spawn(move || fs::read(fifo).unwrap());
-        session.ok("prove m.bin -o fifo");
-        assert!(
-            session
-                .path("fifo")
-                .metadata()
-                .unwrap()
-                .file_type()
-                .is_fifo()
-        );
+        shell.ok("prove m.bin -o fifo");
+        assert!(shell.path("fifo").metadata().unwrap().file_type().is_fifo());
         assert_eq!(reader.join().unwrap(), proof);
-        session.ok("prove m.bin -o /dev/null");
-        assert_eq!(session.ok("prove m.bin -o /dev/stdout"), proof);
+        shell.ok("prove m.bin -o /dev/null");
+        assert_eq!(shell.ok("prove m.bin -o /dev/stdout"), proof);
     }
 
     #[test]
     fn a_full_disk_and_a_closed_pipe_are_errors() {
-        let session = with_proof();
+        let shell = with_proof();
         for arguments in [
             "prove m.bin",
             "verify m.bin",
@@ -240,7 +233,7 @@ mod linux {
             "--help",
         ] {
             let full = File::options().write(true).open("/dev/full").unwrap();
-            let mut command = session.command(arguments);
+            let mut command = shell.command(arguments);
             command.stdout(full);
             let stderr = String::from_utf8(expect(command, 2).stderr).unwrap();
             assert!(
@@ -249,7 +242,7 @@ mod linux {
             );
         }
         // More than a pipe holds, so that the write fails whenever the reader goes.
-        let mut command = session.command("random --rows 2000 --cols 2000 --modulus 7");
+        let mut command = shell.command("random --rows 2000 --cols 2000 --modulus 7");
         command.stdout(io::pipe().unwrap().1);
         let stderr = String::from_utf8(expect(command, 2).stderr).unwrap();
         assert!(
@@ -260,14 +253,14 @@ mod linux {
 
     #[test]
     fn a_terminal_gets_text_and_no_binary() {
-        let session = with_proof();
+        let shell = with_proof();
         for (arguments, status) in [
             ("prove m.bin", 2),
             ("convert m.bin -", 2),
             ("random --rows 1 --cols 1 --modulus 2", 2),
             ("prove --armor m.bin", 0),
         ] {
-            let mut command = session.command(arguments);
+            let mut command = shell.command(arguments);
             command.stdout(File::options().write(true).open("/dev/ptmx").unwrap());
             let stderr = String::from_utf8(expect(command, status).stderr).unwrap();
             assert_eq!(
@@ -280,33 +273,33 @@ mod linux {
 
     #[test]
     fn a_file_that_cannot_grow_is_not_left_behind() {
-        let session = Session::new();
-        let before = session.names();
+        let shell = Shell::new();
+        let before = shell.names();
         let script =
             r#"ulimit -f 1 && exec "$0" random --rows 300 --cols 300 --modulus 7 -o m.bin"#;
         let mut command = Command::new("sh");
         command
             .args(["-c", script, env!("CARGO_BIN_EXE_certify")])
-            .current_dir(session.path("."));
+            .current_dir(shell.path("."));
         assert!(
             expect(command, 2)
                 .stderr
                 .starts_with(b"error: m.bin: File too large")
         );
-        assert_eq!(session.names(), before);
+        assert_eq!(shell.names(), before);
     }
 
     #[test]
     #[cfg(target_os = "linux")]
     fn a_verifier_short_of_memory_says_what_it_needs() {
-        let session = Session::new();
-        session.write("wide.sms", "1 1000000 M\n1 1 1\n0 0 0\n");
-        session.ok("prove --modulus 3 --claim rank-at-least --expect 0 wide.sms -o wide.sms.proof");
+        let shell = Shell::new();
+        shell.write("wide.sms", "1 1000000 M\n1 1 1\n0 0 0\n");
+        shell.ok("prove --modulus 3 --claim rank-at-least --expect 0 wide.sms -o wide.sms.proof");
         let mut command = Command::new("sh");
         let script = r#"ulimit -v 1000000 && exec "$0" verify --threads 1 wide.sms"#;
         command
             .args(["-c", script, env!("CARGO_BIN_EXE_certify")])
-            .current_dir(session.path("."));
+            .current_dir(shell.path("."));
         let stderr = String::from_utf8(expect(command, 2).stderr).unwrap();
         assert!(
             stderr.contains("holding the verifier's vectors needs 1.3 GB"),
@@ -316,17 +309,17 @@ mod linux {
 
     #[test]
     fn a_signal_leaves_no_partial_file() {
-        let session = Session::new();
-        let matrix = session.ok("random --rows 2000 --cols 2000 --modulus 251");
-        let before = session.names();
-        let mut child = session
+        let shell = Shell::new();
+        let matrix = shell.ok("random --rows 2000 --cols 2000 --modulus 251");
+        let before = shell.names();
+        let mut child = shell
             .command("convert - out.bin")
             .stdin(Stdio::piped())
             .spawn()
             .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(&matrix[..matrix.len() - 1]).unwrap();
-        while session.names() == before {
+        while shell.names() == before {
             assert_eq!(child.try_wait().unwrap(), None);
             thread::sleep(Duration::from_millis(5));
         }
@@ -340,22 +333,22 @@ mod linux {
                 .success()
         );
         assert_eq!(child.wait().unwrap().signal(), Some(15));
-        assert_eq!(session.names(), before);
+        assert_eq!(shell.names(), before);
     }
 
     #[test]
     fn control_characters_never_reach_the_output() {
-        let mut session = Session::new();
+        let mut shell = Shell::new();
         let name = "in/a\n\x1b[2J\u{9b}\u{202e}.txt";
-        session.write(name, SQUARE);
-        session.run(0, &format!("prove {name} -o {name}.proof"));
-        session.run(0, &format!("verify {name}"));
-        session.run(0, "audit in");
-        session.run(0, "audit --json in");
-        session.run(2, &format!("inspect {name} {name}"));
-        session.write(name, "1 2\n3 4\x1b[2J\n");
-        session.run(2, &format!("inspect {name}"));
-        assert!(!session.transcript.contains(['\x1b', '\u{9b}', '\u{202e}']));
-        assert_snapshot!(session.transcript);
+        shell.write(name, SQUARE);
+        shell.run(0, &format!("prove {name} -o {name}.proof"));
+        shell.run(0, &format!("verify {name}"));
+        shell.run(0, "audit in");
+        shell.run(0, "audit --json in");
+        shell.run(2, &format!("inspect {name} {name}"));
+        shell.write(name, "1 2\n3 4\x1b[2J\n");
+        shell.run(2, &format!("inspect {name}"));
+        assert!(!shell.transcript.contains(['\x1b', '\u{9b}', '\u{202e}']));
+        assert_snapshot!(shell.transcript);
     }
 }

@@ -4,6 +4,6 @@ mod audit;
 mod claims;
 mod files;
 mod pins;
-mod session;
+mod shell;
 mod tools;
 mod values;

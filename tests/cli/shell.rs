@@ -11,21 +11,21 @@ pub const SQUARE: &str = "0 2 1\n1 1 0\n3 0 3\n";
 /// Rank 2: the first column is zero, and the second row is twice the first.
 pub const WIDE: &str = "0 1 2 3\n0 2 4 6\n0 1 2 4\n";
 
-pub struct Session {
+pub struct Shell {
     folder: TempDir,
     pub transcript: String,
 }
 
-impl Session {
+impl Shell {
     /// A folder that holds `square.txt` and `wide.txt`.
     pub fn new() -> Self {
-        let session = Self {
+        let shell = Self {
             folder: TempDir::new().unwrap(),
             transcript: String::new(),
         };
-        session.write("square.txt", SQUARE);
-        session.write("wide.txt", WIDE);
-        session
+        shell.write("square.txt", SQUARE);
+        shell.write("wide.txt", WIDE);
+        shell
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use serde_json::json;
 
-use crate::session::{Session, expect};
+use crate::shell::{Shell, expect};
 
 const SUBCOMMANDS: [&str; 8] = [
     "prove",
@@ -18,11 +18,11 @@ const SUBCOMMANDS: [&str; 8] = [
 
 #[test]
 fn inspect() {
-    let mut session = Session::new();
-    session.ok("random --rows 20 --cols 9 --modulus 251 -o random.bin");
-    session.write("export.csv", ",x,y\n0,0.5,-12\n1,0,1e3\n");
-    session.ok("prove --modulus 7 --factors square.txt -o det.proof");
-    session.ok("prove --claim triangular --side left wide.txt wide.txt -o pair");
+    let mut shell = Shell::new();
+    shell.ok("random --rows 20 --cols 9 --modulus 251 -o random.bin");
+    shell.write("export.csv", ",x,y\n0,0.5,-12\n1,0,1e3\n");
+    shell.ok("prove --modulus 7 --factors square.txt -o det.proof");
+    shell.ok("prove --claim triangular --side left wide.txt wide.txt -o pair");
     for file in [
         "random.bin",
         "export.csv",
@@ -30,69 +30,69 @@ fn inspect() {
         "det.proof",
         "pair",
     ] {
-        session.run(0, &format!("inspect {file}"));
-        session.run(0, &format!("inspect --json {file}"));
+        shell.run(0, &format!("inspect {file}"));
+        shell.run(0, &format!("inspect --json {file}"));
     }
-    let digest = &session.json("inspect --json --modulus 7 square.txt")["digest"];
+    let digest = &shell.json("inspect --json --modulus 7 square.txt")["digest"];
     assert_eq!(
-        session.json("inspect --json det.proof")["matrices"][0]["digest"],
+        shell.json("inspect --json det.proof")["matrices"][0]["digest"],
         *digest
     );
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn a_proof_verifies_against_every_conversion() {
-    let mut session = Session::new();
+    let mut shell = Shell::new();
     for modulus in ["", " --modulus 7"] {
-        session.ok(&format!("prove{modulus} square.txt -o proof"));
+        shell.ok(&format!("prove{modulus} square.txt -o proof"));
         for extension in ["bin", "mtx", "sms", "npy", "csv"] {
-            session.run(0, &format!("convert{modulus} square.txt out.{extension}"));
-            session.run(0, &format!("verify out.{extension} proof"));
+            shell.run(0, &format!("convert{modulus} square.txt out.{extension}"));
+            shell.run(0, &format!("verify out.{extension} proof"));
         }
     }
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn flags_say_how_to_read_a_raw_file() {
-    let session = Session::new();
-    session.write(
+    let shell = Shell::new();
+    shell.write(
         "dump",
         [0i16, 2, 1, 1, 1, 0, 3, 0, 3]
             .map(i16::to_le_bytes)
             .concat(),
     );
-    let proof = session.ok("prove --format raw --rows 3 --cols 3 --element int16 dump");
-    assert_eq!(proof, session.ok("prove square.txt"));
+    let proof = shell.ok("prove --format raw --rows 3 --cols 3 --element int16 dump");
+    assert_eq!(proof, shell.ok("prove square.txt"));
 }
 
 #[test]
 fn random() {
-    let mut session = Session::new();
+    let mut shell = Shell::new();
     for flags in ["", " --seed 1", " --rank 2"] {
-        session.run(
+        shell.run(
             0,
             &format!("random --rows 4 --cols 5 --modulus 101{flags} -o m.bin"),
         );
-        session.run(0, "inspect m.bin");
+        shell.run(0, "inspect m.bin");
     }
-    session.run(2, "random --rows 4 --cols 5 --modulus 101 --rank 5");
-    session.run(2, "random --rows 4 --cols 99999999999 --modulus 101");
-    session.run(2, "random --rows 4 --cols 5 --modulus 100");
-    assert_snapshot!(session.transcript);
+    shell.run(2, "random --rows 4 --cols 5 --modulus 101 --rank 5");
+    shell.run(2, "random --rows 4 --cols 99999999999 --modulus 101");
+    shell.run(2, "random --rows 4 --cols 5 --modulus 100");
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn random_gives_the_rank_asked_for_and_scatters_it() {
-    let session = Session::new();
+    let shell = Shell::new();
     for modulus in [2, 3, u64::MAX - 58] {
-        session.ok(&format!(
+        shell.ok(&format!(
             "random --rows 90 --cols 70 --modulus {modulus} --rank 50 -o m.bin"
         ));
         for claim in ["row-profile", "column-profile"] {
-            session.ok(&format!("prove --claim {claim} m.bin -o m.bin.proof"));
-            let profile = session.json("verify --json m.bin")["value"].take();
+            shell.ok(&format!("prove --claim {claim} m.bin -o m.bin.proof"));
+            let profile = shell.json("verify --json m.bin")["value"].take();
             assert_eq!(profile.as_array().unwrap().len(), 50);
             assert_ne!(profile, json!(Vec::from_iter(0..50)));
         }
@@ -101,32 +101,30 @@ fn random_gives_the_rank_asked_for_and_scatters_it() {
 
 #[test]
 fn only_an_accepted_profile_is_plotted() {
-    let mut session = Session::new();
-    session.ok("prove wide.txt -o rank");
-    session.run(2, "verify --plot out.svg wide.txt rank");
-    session.ok("prove --claim rank-profile-matrix wide.txt -o ones");
-    session.run(1, "verify --plot out.svg square.txt ones");
-    session.run(2, "verify --plot out.png wide.txt ones");
-    session.run(2, "verify --plot ones wide.txt ones");
-    session.run(2, "verify --plot - wide.txt ones");
-    assert!(!session.path("out.svg").exists());
-    session.run(0, "verify --plot out.svg wide.txt ones");
-    assert_snapshot!(
-        session.transcript.clone() + str::from_utf8(&session.read("out.svg")).unwrap()
-    );
+    let mut shell = Shell::new();
+    shell.ok("prove wide.txt -o rank");
+    shell.run(2, "verify --plot out.svg wide.txt rank");
+    shell.ok("prove --claim rank-profile-matrix wide.txt -o ones");
+    shell.run(1, "verify --plot out.svg square.txt ones");
+    shell.run(2, "verify --plot out.png wide.txt ones");
+    shell.run(2, "verify --plot ones wide.txt ones");
+    shell.run(2, "verify --plot - wide.txt ones");
+    assert!(!shell.path("out.svg").exists());
+    shell.run(0, "verify --plot out.svg wide.txt ones");
+    assert_snapshot!(shell.transcript.clone() + str::from_utf8(&shell.read("out.svg")).unwrap());
 }
 
 #[test]
 fn quiet_leaves_standard_error_empty() {
-    let session = Session::new();
-    session.write("export.csv", ",x,y\n0,1,2\n1,3,4\n");
+    let shell = Shell::new();
+    shell.write("export.csv", ",x,y\n0,1,2\n1,3,4\n");
     for arguments in [
         "prove export.csv -o export.csv.proof",
         "verify export.csv",
         "audit .",
     ] {
-        let loud = expect(session.command(arguments), 0);
-        let quiet = expect(session.command(&format!("--quiet {arguments}")), 0);
+        let loud = expect(shell.command(arguments), 0);
+        let quiet = expect(shell.command(&format!("--quiet {arguments}")), 0);
         assert!(
             !loud.stderr.is_empty() && quiet.stderr.is_empty(),
             "{arguments}"
@@ -137,18 +135,18 @@ fn quiet_leaves_standard_error_empty() {
 
 #[test]
 fn help() {
-    let mut session = Session::new();
-    session.run(0, "--help");
+    let mut shell = Shell::new();
+    shell.run(0, "--help");
     for subcommand in SUBCOMMANDS {
-        session.run(0, &format!("{subcommand} --help"));
+        shell.run(0, &format!("{subcommand} --help"));
     }
-    assert_snapshot!(session.transcript);
+    assert_snapshot!(shell.transcript);
 }
 
 #[test]
 fn the_manual_and_the_completions_cover_every_subcommand() {
-    let session = Session::new();
-    let text = |arguments: &str| String::from_utf8(session.ok(arguments)).unwrap();
+    let shell = Shell::new();
+    let text = |arguments: &str| String::from_utf8(shell.ok(arguments)).unwrap();
     let page = text("man");
     assert!(
         page.contains(".TH certify 1")

@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use crate::session::Session;
+use crate::shell::Shell;
 
 /// The value that `prove` finds and `verify` accepts.
 fn value(flags: &str, matrix: &str) -> Value {
-    let session = Session::new();
-    session.write("matrix", matrix);
-    session.ok(&format!("prove {flags} matrix -o matrix.proof"));
-    session.json(&format!("verify --json {flags} matrix"))["value"].take()
+    let shell = Shell::new();
+    shell.write("matrix", matrix);
+    shell.ok(&format!("prove {flags} matrix -o matrix.proof"));
+    shell.json(&format!("verify --json {flags} matrix"))["value"].take()
 }
 
 #[test]
@@ -64,11 +64,11 @@ fn small_matrices_have_their_known_values() {
 
 #[test]
 fn a_long_value_is_printed_in_full_and_read_from_a_file() {
-    let session = Session::new();
-    session.write("matrix", format!("[[0, 1{0}], [1{0}, 7]]", "0".repeat(300)));
+    let shell = Shell::new();
+    shell.write("matrix", format!("[[0, 1{0}], [1{0}, 7]]", "0".repeat(300)));
     let det = format!("-1{}", "0".repeat(600));
-    session.write("det", format!("{det}\n"));
-    session.ok("prove --expect @det matrix -o matrix.proof");
+    shell.write("det", format!("{det}\n"));
+    shell.ok("prove --expect @det matrix -o matrix.proof");
     for command in [
         "verify --expect @det matrix",
         "verify --json matrix",
@@ -76,9 +76,7 @@ fn a_long_value_is_printed_in_full_and_read_from_a_file() {
         "audit .",
     ] {
         assert!(
-            String::from_utf8(session.ok(command))
-                .unwrap()
-                .contains(&det),
+            String::from_utf8(shell.ok(command)).unwrap().contains(&det),
             "{command}"
         );
     }
@@ -86,7 +84,7 @@ fn a_long_value_is_printed_in_full_and_read_from_a_file() {
 
 #[test]
 fn a_proof_takes_at_most_42_bytes_a_row() {
-    let session = Session::new();
-    session.ok("random --rows 1000 --cols 1000 --modulus 131071 -o matrix.bin");
-    assert!(session.ok("prove matrix.bin").len() <= 42_000);
+    let shell = Shell::new();
+    shell.ok("random --rows 1000 --cols 1000 --modulus 131071 -o matrix.bin");
+    assert!(shell.ok("prove matrix.bin").len() <= 42_000);
 }
