@@ -117,3 +117,15 @@ fn vectors_that_will_not_fit_are_declined_with_their_size() {
         "{error}"
     );
 }
+
+#[test]
+fn a_large_sparse_matrix_needs_memory_for_its_sides_and_not_its_area() {
+    let side = 300_000;
+    let a = Matrix::from_entries(
+        domain((1 << 61) - 1),
+        side,
+        side,
+        [(7, side - 1, 5), (side - 1, 0, 1)],
+    );
+    assert_eq!(certified(Question::Rank, &[a.unwrap()]), Ok(Claim::Rank(2)));
+}
