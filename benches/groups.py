@@ -76,8 +76,9 @@ def large(bench: Bench, results: Results) -> None:
     """proving, verifying and memory at n = 10000"""
     n = bench.size(10000)
     case, matrix = title(P, n), bench.random(n, P)
-    jobs = bench.prove(matrix), bench.verify(matrix), bench.verify(matrix, threads=2)
-    prove, one, two, theirs = bench.interleave(case, *jobs, bench.fflas(matrix))
+    prove, theirs = bench.interleave(case, bench.prove(matrix), bench.fflas(matrix))
+    checks = bench.verify(matrix), bench.verify(matrix, threads=2)
+    one, two = bench.interleave(f"verify, {case}", *checks)
     agree(case, one.answer, two.answer, theirs.answer)
     peer = "FFLAS-FFPACK", theirs.seconds
     results.peers += [

@@ -11,6 +11,10 @@ use crate::progress;
 /// The workers together hold about this many bytes of blocks; each holds as much again encoded.
 const BLOCKS_HELD: u128 = 16 << 20;
 
+/// Tries at the reader's lock before sleeping on it: a block is read in less time than a virtual
+/// processor may take to wake.
+const POLLS: usize = 2000;
+
 pub(crate) fn identify(source: Source<'_>) -> Result<Identity, Error> {
     identify_with(source, |_, _| Ok(()))
 }
@@ -29,7 +33,11 @@ pub(crate) fn identify_with(
         hashes: Vec::new(),
         failure: None,
     });
-    let lock = || feed.lock().unwrap_or_else(PoisonError::into_inner);
+    let lock = || {
+        let polled =
+            (0..POLLS).find_map(|_| feed.try_lock().inspect_err(|_| thread::yield_now()).ok());
+        polled.unwrap_or_else(|| feed.lock().unwrap_or_else(PoisonError::into_inner))
+    };
     let work = |mut next: Option<(usize, Rows)>| {
         let mut buffer = Vec::new();
         while let Some((first, block)) = next.take().or_else(|| lock().next()) {
