@@ -88,7 +88,10 @@ impl Lines<'_> {
             Axis::Columns => Left::transpose_of(self.view()),
         };
         let mut product = Dense::zeros(vectors.field(), lines, vectors.cols());
-        product.add_view_product(left, &vectors.gather_rows(self.start..self.start + slots));
+        product.add_view_product(
+            left,
+            vectors.view().part(self.start..self.start + slots, ..),
+        );
         product
     }
 

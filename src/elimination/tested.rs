@@ -74,7 +74,7 @@ fn part_times(a: &Dense, rows: Range<usize>, cols: Range<usize>, right: &Dense) 
     let mut product = Dense::zeros(a.field(), rows.len(), right.cols());
     product.add_view_product(
         a.view().part(rows, cols.start - lead..cols.end).into(),
-        &padded,
+        padded.view(),
     );
     product
 }

@@ -1,7 +1,7 @@
 //! Arithmetic on dense matrices.
 
 use super::Dense;
-use crate::kernel::{Kernel, Left, Sign, transpose};
+use crate::kernel::{Kernel, Left, Sign, View, transpose};
 
 impl Dense {
     /// self·right.
@@ -20,17 +20,17 @@ impl Dense {
 
     /// self += left·right.
     pub fn add_product(&mut self, left: &Self, right: &Self) {
-        self.add_view_product(left.view().into(), right);
+        self.add_view_product(left.view().into(), right.view());
     }
 
     /// self += leftᵀ·right.
     pub fn add_transposed_product(&mut self, left: &Self, right: &Self) {
-        self.add_view_product(Left::transpose_of(left.view()), right);
+        self.add_view_product(Left::transpose_of(left.view()), right.view());
     }
 
-    /// self += left·right, where `left` may be a part of a matrix, read where it lies.
-    pub fn add_view_product(&mut self, left: Left, right: &Self) {
-        Kernel::new(self.field()).add_product(&mut self.view_mut(), Sign::Plus, left, right.view());
+    /// self += left·right, where either may be a part of a matrix, read where it lies.
+    pub fn add_view_product(&mut self, left: Left, right: View) {
+        Kernel::new(self.field()).add_product(&mut self.view_mut(), Sign::Plus, left, right);
     }
 
     pub fn transposed(&self) -> Self {
