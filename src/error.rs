@@ -36,12 +36,19 @@ pub enum Error {
     /// The prover's test of its own work failed: faulty hardware, or a bug.
     #[error("{0}; no proof was made. This is a hardware fault or a bug in certify: run it again")]
     Fault(String),
-    /// [`Context::cancel`](crate::Context::cancel) was called.
+    /// [`Context::cancel`](crate::Context::cancel) was called, or another process of a
+    /// [`Cluster`](crate::Cluster) has failed and returns the cause.
     #[error("the work was cancelled")]
     Cancelled,
 }
 
 const OUT_OF_MEMORY: &str = "out of memory: ";
+const ON_DISK: &str = "; with --work-dir DIR, and --memory SIZE for a cap, ";
+
+/// Why a file of the work folder cannot be used, though it can be made again.
+#[derive(Debug, thiserror::Error)]
+#[error("it is damaged or cut short")]
+struct Damage;
 
 impl Error {
     /// Whether this is the [`Error::Limit`] of memory, which a larger budget or machine lifts.
@@ -61,6 +68,24 @@ impl Error {
             }
             other => other,
         }
+    }
+
+    /// Tells what a work folder would do about memory that ran out, unless that has been told.
+    pub(crate) fn or_on_disk(self, remedy: impl FnOnce() -> String) -> Self {
+        match self {
+            Self::Limit(text) if text.contains(OUT_OF_MEMORY) && !text.contains(ON_DISK) => {
+                Self::Limit(format!("{text}{ON_DISK}{}", remedy()))
+            }
+            other => other,
+        }
+    }
+
+    pub(crate) fn damaged(name: impl Into<String>) -> Self {
+        Self::io(name, io::Error::new(io::ErrorKind::InvalidData, Damage))
+    }
+
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(self, Self::Io { cause, .. } if cause.get_ref().is_some_and(|inner| inner.is::<Damage>()))
     }
 
     pub(crate) fn io(name: impl Into<String>, cause: io::Error) -> Self {

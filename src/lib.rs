@@ -37,6 +37,7 @@
 //! | Read a matrix in any format, with its own field | [`Context::open`], then [`Context::load`] |
 //! | Take one from memory | [`Source::from_slice`], [`Source::from_csr`], [`Source::from_fn`] |
 //! | Prove | [`Context::prove`] |
+//! | Prove on a disk or a cluster, with checkpoints | [`Context::stage`], then [`StagedMatrix::prove`] |
 //! | Verify, with [`Pins`] | [`Context::read_proof`], [`Context::verify`] |
 //! | Name or write a matrix | [`Context::identify`], [`Context::summarize`], [`Context::write`] |
 //!
@@ -72,7 +73,7 @@ mod transcript;
 mod verify;
 
 pub use claim::{Claim, Question, Side, Triangle, Value};
-pub use context::{Context, Progress};
+pub use context::{Cluster, Context, Progress};
 pub use digest::{Digest, Identity, Summary};
 pub use error::{Error, InputError, Place};
 pub use field::{Domain, Number};
@@ -80,7 +81,7 @@ pub use formats::{ElementType, Format, MatrixFile, OutputFormat, ReadOptions};
 pub use kernel::kernel_name;
 pub use matrix::{Matrix, Source};
 pub use proof::{Pins, Proof};
-pub use prove::{Request, prove, prove_with_factors};
+pub use prove::{Request, StagedMatrix, prove, prove_with_factors};
 pub use rejection::{Rejection, RejectionKind};
 pub use verify::verify;
 

@@ -2,10 +2,13 @@
 
 use std::sync::LazyLock;
 
+use crate::claim::Axis;
 use crate::context::Context;
 pub use crate::field::testing::*;
 use crate::field::{Arithmetic, Field, Number, Sampler};
-use crate::matrix::{Dense, Sparse};
+use crate::matrix::{Dense, Revealing, Sparse};
+use crate::protocol::{Shape, generic, ldup, profile, profile_matrix, rank};
+use crate::transcript::{ProverChannel, Space};
 
 /// One for all tests that neither limit nor cancel it, so that its threads start once.
 pub fn cx() -> &'static Context {
@@ -121,4 +124,26 @@ pub fn entries(matrix: &Dense) -> Vec<Vec<Number>> {
             .collect()
     };
     (0..matrix.rows()).map(row).collect()
+}
+
+/// The messages of every claim that the factors serve.
+pub fn messages(factors: &dyn Revealing, field: &Field, shape: Shape) -> Vec<u8> {
+    let (channel, pivots) = (
+        &mut ProverChannel::open(cx().buffer(), cx()),
+        factors.pivots(),
+    );
+    let space = &Space::of(field.clone());
+    profile::prove(channel, space, shape, Axis::Rows, factors).unwrap();
+    profile::prove(channel, space, shape, Axis::Columns, factors).unwrap();
+    profile_matrix::prove(channel, space, shape, factors).unwrap();
+    rank::prove_at_least(channel, space, shape, pivots.rank() / 2, factors).unwrap();
+    if pivots.first_vanishing_minor(pivots.rank()).is_none() {
+        generic::prove(channel, space, shape, factors).unwrap();
+    } else {
+        rank::prove(channel, space, shape, factors).unwrap();
+    }
+    if shape == (pivots.rank(), pivots.rank()) {
+        ldup::prove(channel, space, factors).unwrap();
+    }
+    channel.clone().finish().unwrap().into_vec()
 }

@@ -222,8 +222,17 @@ impl MatrixFile {
         cx: &Context,
         read: impl FnOnce(Source) -> Result<T>,
     ) -> Result<T> {
-        let source = self.opened.into_source(domain);
-        let result = source.map_err(Into::into).and_then(read);
+        self.try_read(domain, cx, |source| read(source?))
+    }
+
+    /// As [`Self::read`], but `read` is also told if the matrix cannot be had.
+    pub fn try_read<T>(
+        self,
+        domain: Domain,
+        cx: &Context,
+        read: impl FnOnce(Result<Source>) -> Result<T>,
+    ) -> Result<T> {
+        let result = read(self.opened.into_source(domain).map_err(Into::into));
         console::warn([self.warnings, cx.take_warnings()].concat());
         result
     }

@@ -11,10 +11,14 @@ mod field;
 mod input;
 mod inspect;
 mod manual;
+mod memory;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod output;
 mod plot;
 mod prove;
 mod random;
+mod ranks;
 mod readings;
 mod report;
 #[cfg(unix)]
@@ -22,12 +26,15 @@ mod signals;
 mod verify;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::{env, io};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, anyhow, ensure};
 use certify::{Context, Error};
 use clap::{Parser, Subcommand, value_parser};
+
+use self::ranks::Ranks;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -57,6 +64,13 @@ struct Cli {
     #[arg(long, global = true, value_name = "N", display_order = 100)]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Hold at most SIZE in memory: 400M, 12G [default: what the system has]
+    #[arg(long, global = true, value_name = "SIZE", display_order = 100)]
+    #[arg(value_parser = memory::parse_size)]
+    memory: Option<u64>,
+    /// Keep checkpoints, and what does not fit in memory, in DIR
+    #[arg(long, global = true, value_name = "DIR", display_order = 100)]
+    work_dir: Option<PathBuf>,
     /// Print nothing on standard error but errors and rejections
     #[arg(long, global = true, display_order = 100)]
     quiet: bool,
@@ -93,28 +107,68 @@ pub fn run() -> ExitCode {
 /// It uses the process's standard streams, and Ctrl-C ends the process from then on.
 pub fn run_with(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    let outcome = match Cli::try_parse_from(&arguments) {
-        Ok(cli) => cli.run(),
-        Err(error) => explain_usage(error, &arguments),
+    let parsed = Cli::try_parse_from(&arguments);
+    let ranks = match &parsed {
+        Ok(cli) if cli.uses_mpi() => Ranks::of_mpi(),
+        // Each rank would say what is wrong with the arguments.
+        Err(_) if arguments.contains(&"--mpi".into()) => Ok(Ranks::of_mpi().unwrap_or_default()),
+        _ => Ok(Ranks::default()),
+    };
+    let ranks = match ranks {
+        Ok(ranks) => ranks,
+        Err(error) => return fail(&error) as u8,
+    };
+    let outcome = match parsed {
+        Ok(cli) => cli.run(&ranks),
+        Err(error) => match ranks.agree::<()>(Err(anyhow!("usage"))) {
+            Err(other) if ranks.is_anothers(&other) => Err(other),
+            _ => explain_usage(error, &arguments),
+        },
     };
     bar::stop();
-    let status = outcome.unwrap_or_else(|error| fail(&error));
+    let status = match outcome {
+        Err(error) if ranks.is_anothers(&error) => None,
+        outcome => Some(outcome.unwrap_or_else(|error| fail(&error))),
+    };
     console::explain_shortening();
-    status as u8
+    ranks.finish(status)
 }
 
 impl Cli {
-    fn run(self) -> Result<Status> {
+    fn uses_mpi(&self) -> bool {
+        matches!(&self.command, Command::Prove(command) if command.mpi)
+    }
+
+    fn context(&self, ranks: &Ranks) -> Result<Context> {
         certify::kernel_name()?;
         #[cfg(unix)]
         signals::watch().context("cannot watch for Ctrl-C")?;
-        let cx = &Context::new().with_threads(self.threads.map_or(0, usize::from));
-        console::set_quiet(self.quiet);
-        if !self.quiet {
+        let mut cx = Context::new().with_threads(self.threads.map_or(ranks.cores, usize::from));
+        if self.memory.is_some() || ranks.cluster.is_some() {
+            memory::return_freed_blocks();
+        }
+        if let Some(cap) = self.memory {
+            cx = cx.with_memory(memory::budget(cap));
+        }
+        if let Some(folder) = &self.work_dir {
+            ensure!(
+                !folder.as_os_str().is_empty(),
+                "--work-dir needs the name of a folder"
+            );
+            cx = cx.with_work_dir(folder);
+        }
+        Ok((ranks.cluster.iter().cloned()).fold(cx, Context::with_cluster))
+    }
+
+    fn run(self, ranks: &Ranks) -> Result<Status> {
+        let is_quiet = self.quiet || !ranks.is_first();
+        console::set_quiet(is_quiet);
+        let cx = &ranks.agree(self.context(ranks))?;
+        if !is_quiet {
             bar::start(cx);
         }
         match self.command {
-            Command::Prove(command) => command.run(cx),
+            Command::Prove(command) => command.run(cx, ranks, self.work_dir.is_some()),
             Command::Verify(command) => command.run(cx),
             Command::Inspect(command) => command.run(cx),
             Command::Convert(command) => command.run(cx),

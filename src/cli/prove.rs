@@ -1,16 +1,17 @@
 //! `certify prove`.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{io, slice};
 
 use anyhow::{Result, bail, ensure};
-use certify::{Context, Question, Request, Source};
-use clap::Args;
+use certify::{Context, Domain, Proof, Question, Request, Source};
+use clap::{Args, value_parser};
 
 use super::asked::{self, Asked};
 use super::expect::Expected;
 use super::input::{self, MatrixFile, ReadFlags};
 use super::output::{MatrixOutput, Output};
+use super::ranks::Ranks;
 use super::{Status, console, report};
 
 const AFTER_HELP: &str = "\
@@ -30,7 +31,9 @@ Examples:
   certify prove --field 2^8 --polynomial 0x11b --claim rank code.csv -o code.csv.proof
   certify prove --expect @det.txt --armor -o a.csv.proof a.csv
   certify prove --claim rank-at-least --expect 100 a.npy -o a.npy.proof
-  certify prove --claim product --compute a.bin b.bin c.bin -o c.bin.proof";
+  certify prove --claim product --compute a.bin b.bin c.bin -o c.bin.proof
+  certify prove --memory 12G --work-dir scratch huge.bin -o huge.bin.proof
+  mpirun -n 4 certify prove --mpi huge.bin -o huge.bin.proof";
 
 /// Compute a result and write its proof
 ///
@@ -58,22 +61,89 @@ pub struct Prove {
     /// Write the proof to FILE [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Share the work among the ranks that mpirun has started; needs a build with the feature mpi
+    #[arg(long, requires = "output", help_heading = "Large matrices")]
+    pub mpi: bool,
+    /// With --work-dir or --mpi, eliminate N rows at a time [default: by the shape and the memory]
+    #[arg(long, value_name = "N", help_heading = "Large matrices")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    stripe_rows: Option<u32>,
     #[command(flatten)]
     reading: ReadFlags,
 }
 
 impl Prove {
-    pub fn run(self, cx: &Context) -> Result<Status> {
-        self.check()?;
+    pub fn run(self, cx: &Context, ranks: &Ranks, has_work_dir: bool) -> Result<Status> {
+        ranks.agree(self.check())?;
+        let (proof, names) = match self.held_in_memory() {
+            None => self.prove_staged(cx, ranks, has_work_dir)?,
+            Some(what) => {
+                if has_work_dir {
+                    console::remark(&format!(
+                        "warning: {what} works in memory, with no checkpoints"
+                    ));
+                }
+                self.prove_in_memory(cx)?
+            }
+        };
+        console::remark(&format!(
+            "proved: {}",
+            report::sentence(&proof, &names, &io::stderr())
+        ));
+        Ok(Status::Success)
+    }
+
+    /// The flag that rules out stripes, if there is one.
+    fn held_in_memory(&self) -> Option<String> {
+        let several = self.asked.claim.filter(|kind| kind.arity() > 1);
+        let several = several.map(|kind| format!("--claim {}", kind.name()));
+        several.or(self.factors.then(|| "--factors".into()))
+    }
+
+    /// Returns the proof, which it has written, and the name of the matrix.
+    fn prove_staged(
+        &self,
+        cx: &Context,
+        ranks: &Ranks,
+        has_work_dir: bool,
+    ) -> Result<(Proof, Vec<String>)> {
+        let cx = &cx
+            .clone()
+            .with_stripe_rows(self.stripe_rows.unwrap_or(0) as usize);
+        let open = || {
+            let inputs = self.inputs(&self.matrices)?;
+            let output = ranks
+                .is_first()
+                .then(|| self.open_output(&inputs))
+                .transpose()?;
+            let expected = Expected::read(&self.asked)?;
+            let file = MatrixFile::open(&self.matrices[0], &self.reading, cx)?;
+            let (name, domain) = (
+                file.name().into(),
+                self.asked.field.domain(slice::from_ref(&file))?,
+            );
+            Ok((output, expected, name, domain, file))
+        };
+        let (output, expected, name, domain, file) = ranks.agree(open())?;
+        let matrix = file.try_read(domain, cx, |source| Ok(cx.stage(ranks.agree(source)?)?))?;
+        let request =
+            ranks.agree(self.request(expected, (matrix.rows(), matrix.cols()), domain))?;
+        let proof = matrix.prove(request, |proof| {
+            let output = output.as_ref().expect("the first rank writes");
+            self.write(proof, output)?;
+            // The checkpoints go next.
+            if has_work_dir { output.sync() } else { Ok(()) }
+        });
+        console::warn(cx.take_warnings());
+        Ok((proof?, vec![name]))
+    }
+
+    /// For several matrices, or explicit factors.
+    fn prove_in_memory(&self, cx: &Context) -> Result<(Proof, Vec<String>)> {
         let (given, computed) = self
             .matrices
             .split_at(self.matrices.len() - usize::from(self.compute));
-        let inputs: Vec<&Path> = given
-            .iter()
-            .map(PathBuf::as_path)
-            .chain(self.asked.expect_file())
-            .collect();
-        input::check_one_dash(&inputs)?;
+        let inputs = self.inputs(given)?;
         let output = self.open_output(&inputs)?;
         let product_output = computed
             .first()
@@ -105,27 +175,52 @@ impl Prove {
             matrices.push(product);
             names.push(product_output.output.name);
         }
+        let request = self.request(expected, (matrices[0].rows(), matrices[0].cols()), domain)?;
+        let proof = cx.prove(request, matrices)?;
+        self.write(&proof, &output).map(|()| (proof, names))
+    }
 
-        let default = Question::default_for(matrices[0].rows(), matrices[0].cols());
-        let question = self.asked.question().unwrap_or(default);
-        let mut request: Request = match expected {
+    /// All the files that are read.
+    fn inputs<'a>(&'a self, matrices: &'a [PathBuf]) -> Result<Vec<&'a Path>> {
+        let paths = matrices.iter().map(PathBuf::as_path);
+        let inputs = Vec::from_iter(paths.chain(self.asked.expect_file()));
+        input::check_one_dash(&inputs)?;
+        let is_stream = |path: &&&Path| input::is_dash(path) || path.exists() && !path.is_file();
+        if let Some(stream) = inputs.iter().find(is_stream).filter(|_| self.mpi) {
+            bail!(
+                "with --mpi every rank reads {}, so it must be a file",
+                stream.display()
+            );
+        }
+        Ok(inputs)
+    }
+
+    fn request(
+        &self,
+        expected: Option<Expected>,
+        (rows, cols): (usize, usize),
+        domain: Domain,
+    ) -> Result<Request> {
+        let question = self
+            .asked
+            .question()
+            .unwrap_or(Question::default_for(rows, cols));
+        let request: Request = match expected {
             Some(expected) => expected.claim(question, domain)?.into(),
             None => question.into(),
         };
-        if self.factors {
-            request = request.with_factors();
-        }
-        let proof = cx.prove(request, matrices)?;
-        if self.armor {
-            output.write_bytes(proof.to_armor().as_bytes())?;
+        Ok(if self.factors {
+            request.with_factors()
         } else {
-            output.write_bytes(proof.as_bytes())?;
+            request
+        })
+    }
+
+    fn write(&self, proof: &Proof, output: &Output) -> Result<()> {
+        match self.armor {
+            true => output.write_bytes(proof.to_armor().as_bytes()),
+            false => output.write_bytes(proof.as_bytes()),
         }
-        console::remark(&format!(
-            "proved: {}",
-            report::sentence(&proof, &names, &io::stderr())
-        ));
-        Ok(Status::Success)
     }
 
     /// Refuses what can be refused before any file is read.
@@ -140,6 +235,9 @@ impl Prove {
             let served = Question::ALL.iter().filter(|kind| kind.takes_factors());
             let served: Vec<_> = served.map(|kind| kind.name()).collect();
             bail!("--factors serves only {}; leave it out", served.join(", "));
+        }
+        if let Some(what) = self.held_in_memory().filter(|_| self.mpi) {
+            bail!("{what} works in the memory of one process; leave out --mpi");
         }
         if let Some(bound) = claim.filter(|&kind| asked::is_bound(kind)) {
             let name = bound.name();

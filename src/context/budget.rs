@@ -96,7 +96,7 @@ pub(super) fn refused(needed: u128) -> Error {
     ))
 }
 
-fn in_units(bytes: u128) -> String {
+pub(crate) fn in_units(bytes: u128) -> String {
     match bytes {
         ..1_000_000 => format!("{} kB", bytes.div_ceil(1000)),
         1_000_000..1_000_000_000 => format!("{} MB", bytes / 1_000_000),
@@ -154,6 +154,17 @@ impl Drop for Charge {
 }
 
 impl Context {
+    /// The bytes that a plan may count on. With no budget that is half of what the system has, as
+    /// the files that the plan reads again and again are best cached.
+    pub(crate) fn memory_room(&self) -> u64 {
+        let (limit, held) = (self.budget.limit, self.budget.held());
+        let in_system = system::room(held).0.saturating_sub(MARGIN);
+        match limit {
+            u64::MAX => in_system / 2,
+            limit => limit.saturating_sub(held).min(in_system),
+        }
+    }
+
     #[inline]
     pub(crate) fn no_charge(&self) -> Charge {
         let budget = self.budget.clone();

@@ -1,8 +1,17 @@
-//! What one call may use, and how it is watched: threads, memory, progress, cancellation, warnings.
+//! What one call may use, and how it is watched: threads, memory, a folder, other processes,
+//! progress, cancellation, warnings.
 
 mod budget;
 mod buffer;
+pub(crate) mod folder;
+mod journal;
+mod record;
+mod site;
+mod spill;
 mod system;
+mod team;
+#[cfg(test)]
+mod testing;
 mod threads;
 
 use std::fmt;
@@ -10,8 +19,17 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use budget::Budget;
-pub(crate) use budget::Charge;
+pub(crate) use budget::{Charge, in_units};
 pub(crate) use buffer::Buffer;
+pub(crate) use folder::{Folder, FolderLock, Part};
+pub(crate) use record::{Key, Record, Unpacker, checksum};
+use site::Reach;
+pub(crate) use site::Site;
+pub(crate) use spill::{Extent, Spill};
+pub use team::Cluster;
+pub(crate) use team::Team;
+#[cfg(test)]
+pub(crate) use testing::on_processes;
 use threads::Threads;
 
 use crate::error::Error;
@@ -40,6 +58,9 @@ pub struct Context {
     report: Arc<Report>,
     /// Kept between the products of a call, since fresh pages cost more than a small product does.
     scratch: Arc<Mutex<Vec<Buffer<u64>>>>,
+    reach: Reach,
+    /// Set while a staged matrix is worked on. No other call has checkpoints or exchanges.
+    site: Option<Arc<Site>>,
 }
 
 #[derive(Default)]
@@ -149,8 +170,12 @@ impl Context {
     pub(crate) fn call<T>(&self, body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         self.check_cancelled()?;
         let outcome = body();
-        lock(&self.scratch).clear();
+        self.free_scratch();
         outcome
+    }
+
+    pub(crate) fn free_scratch(&self) {
+        lock(&self.scratch).clear();
     }
 
     /// Lends a buffer that holds whatever its last user left in it.

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::sync::{Arc, Mutex, OnceLock};
-use std::{env, hint, mem, process, thread};
+use std::{env, hint, mem, panic, process, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -139,6 +139,28 @@ impl Context {
             Venue::CallersPool => rayon::join(|| forked(a), || forked(b)),
             Venue::OwnPool(pool) => pool.join(|| forked(a), || forked(b)),
         }
+    }
+
+    /// Runs `transfer`, which mostly waits for a disk or a network, on a thread of its own while
+    /// this one does `work`. If the system has no thread to spare, it runs first.
+    pub(crate) fn alongside<A: Send, B>(
+        &self,
+        transfer: impl Fn() -> A + Sync,
+        work: impl FnOnce() -> B,
+    ) -> (A, B) {
+        thread::scope(|scope| {
+            let has_room = affordable(1, system::address_room()) == 1;
+            let spawn = || thread::Builder::new().spawn_scoped(scope, &transfer).ok();
+            let Some(helper) = has_room.then(spawn).flatten() else {
+                return (transfer(), work());
+            };
+            let done = work();
+            let moved = helper.join();
+            (
+                moved.unwrap_or_else(|cause| panic::resume_unwind(cause)),
+                done,
+            )
+        })
     }
 
     pub(crate) fn try_join(

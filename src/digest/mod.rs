@@ -22,7 +22,7 @@ use crate::matrix::{GROUP_ROWS, Rows, Source};
 /// The bytes of a matrix in memory that are worth another thread's hashing.
 const BYTES_PER_TASK: u128 = 1 << 20;
 
-type Hash = [u8; 32];
+pub(crate) type Hash = [u8; 32];
 
 /// The name of a matrix over its domain. It prints as 64 hexadecimal digits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,7 +84,8 @@ impl Identity {
         (self.rows, self.cols)
     }
 
-    fn bind(domain: Domain, rows: usize, cols: usize, hashes: &[Hash]) -> Self {
+    /// From the hashes of all groups.
+    pub(crate) fn bind(domain: Domain, rows: usize, cols: usize, hashes: &[Hash]) -> Self {
         let mut hasher = match domain.description() {
             Some(field) => Sha3_256::new_with_prefix(b"certify matrix 2").chain_update(field),
             None => Sha3_256::new_with_prefix(b"certify matrix 1")
@@ -99,7 +100,7 @@ impl Identity {
 }
 
 /// Fills `hashes` with those of the groups from row `first` on.
-fn hash_groups(
+pub(crate) fn hash_groups(
     rows: &Rows,
     first: usize,
     hashes: &mut [Hash],

@@ -2,17 +2,20 @@
 
 pub(crate) mod dense;
 pub(crate) mod exact;
+mod operand;
 mod revealed;
 pub(crate) mod sparse;
+pub(crate) mod stripes;
 mod sweep;
 mod tested;
 
+pub(crate) use operand::Operand;
 pub(crate) use revealed::Revealed;
 
 use crate::context::Context;
 use crate::error::Error;
 use crate::field::Field;
-use crate::matrix::{Dense, Factorization, Residues, Revealing, Sparse};
+use crate::matrix::{Dense, Factorization, InMemory, Residues, Revealing, Sparse};
 
 /// What a claim needs the row profile to be.
 #[derive(Clone, Copy)]
@@ -23,21 +26,42 @@ pub(crate) enum Expecting {
 }
 
 /// Eliminates in any pivot order.
-pub(crate) fn factor(a: Residues, cx: &Context) -> Result<Box<dyn Factorization>, Error> {
-    match choose(a, cx)? {
-        Method::Sparse(field, a) => sparse::eliminate(&field, a, cx),
-        Method::Dense(a) => Ok(Box::new(Revealed::new(a, cx)?)),
+pub(crate) fn factor<'a>(
+    a: impl Into<Operand<'a>>,
+    cx: &Context,
+) -> Result<Box<dyn Factorization>, Error> {
+    match a.into() {
+        Operand::Supplied(a) => Ok(Box::new(stripes::eliminate(a, cx)?)),
+        Operand::Held(a) => match choose(a, cx)? {
+            Method::Sparse(field, a) => sparse::eliminate(&field, a, cx),
+            Method::Dense(a) => Ok(Box::new(Revealed::new(a, cx)?)),
+        },
     }
 }
 
 /// Eliminates so as to reveal the rank profile matrix.
 pub(crate) fn reveal(
-    a: Residues,
+    a: Operand,
     expecting: Expecting,
     cx: &Context,
 ) -> Result<Box<dyn Revealing>, Error> {
+    match a {
+        Operand::Supplied(a) => Ok(Box::new(stripes::eliminate(a, cx)?)),
+        Operand::Held(a) => match choose(a, cx)? {
+            Method::Sparse(field, a) => sparse::profile::eliminate(&field, a, expecting, cx),
+            Method::Dense(a) => Ok(Box::new(Revealed::new(a, cx)?)),
+        },
+    }
+}
+
+/// As [`reveal`], with no stripes.
+pub(crate) fn reveal_in_memory(
+    a: Residues,
+    expecting: Expecting,
+    cx: &Context,
+) -> Result<Box<dyn InMemory>, Error> {
     match choose(a, cx)? {
-        Method::Sparse(field, a) => sparse::profile::eliminate(&field, a, expecting, cx),
+        Method::Sparse(field, a) => sparse::profile::eliminate_in_memory(&field, a, expecting, cx),
         Method::Dense(a) => Ok(Box::new(Revealed::new(a, cx)?)),
     }
 }

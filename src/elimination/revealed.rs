@@ -12,7 +12,7 @@ use crate::field::{Arithmetic, Field};
 use crate::kernel::pick_upper_columns;
 use crate::matrix::indices::ascending;
 use crate::matrix::{
-    Dense, Elements, Factorization, NewSweep, Pivots, Residues, Revealing, Sparse, Sweep,
+    Dense, Elements, Factorization, InMemory, NewSweep, Pivots, Residues, Revealing, Sparse, Sweep,
 };
 
 /// A matrix eliminated so as to reveal its rank profile matrix.
@@ -234,7 +234,9 @@ impl Revealing for Revealed {
             inner: plan.start(field, lanes, cx)?,
         }))
     }
+}
 
+impl InMemory for Revealed {
     fn multipliers_below(&self, cx: &Context) -> Result<Elements, Error> {
         let Pluq { lu, rows, rank, .. } = &self.pluq;
         let mut multipliers = Elements::zeroed(self.field(), *rank, cx)?;

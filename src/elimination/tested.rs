@@ -18,35 +18,40 @@ pub(super) fn test_lanes(field: &Field) -> usize {
     TEST_BITS.div_ceil(whole_bits) as usize
 }
 
-pub(super) fn eliminate(a: Dense, cx: &Context) -> Result<Pluq, Error> {
+/// The vectors that the factors of a matrix with so many columns are tested on.
+pub(super) fn probes(field: &Field, cols: usize, cx: &Context) -> Result<Dense, Error> {
     let mut sampler = Sampler::seeded(b"test of the factors");
-    let x = Dense::random(
-        a.field(),
-        (a.cols(), test_lanes(a.field())),
-        &mut sampler,
-        cx,
-    )?;
-    let image = a.times(&x, cx)?;
-    let pluq = dense::eliminate(a, "eliminating", cx)?;
-    if !maps(&pluq, &x, &image, cx)? {
-        let fault = "the factors do not multiply back to the matrix";
-        return Err(Error::Fault(fault.into()));
-    }
-    Ok(pluq)
+    Dense::random(field, (cols, test_lanes(field)), &mut sampler, cx)
 }
 
-/// Whether the pivots are non-zero and P·L·U·Q·x is `image`.
-fn maps(pluq: &Pluq, x: &Dense, image: &Dense, cx: &Context) -> Result<bool, Error> {
+pub(super) fn eliminate(a: Dense, cx: &Context) -> Result<Pluq, Error> {
+    let x = probes(a.field(), a.cols(), cx)?;
+    let image = a.times(&x, cx)?;
+    let pluq = dense::eliminate(a, "eliminating", cx)?;
+    require_maps(&pluq, &x, &image, cx).map(|_| pluq)
+}
+
+/// U·Q·x, if the pivots are non-zero and P·L·U·Q·x is `image`.
+pub(super) fn require_maps(
+    pluq: &Pluq,
+    x: &Dense,
+    image: &Dense,
+    cx: &Context,
+) -> Result<Dense, Error> {
+    let fault = || Error::Fault("the factors do not multiply back to the matrix".into());
     let rank = pluq.rank;
     if (0..rank).any(|t| pluq.lu.view().is_zero_at(t, t)) {
-        return Ok(false);
+        return Err(fault());
     }
     let mut middle = image.gather_rows(pluq.rows[..rank].iter().copied(), cx)?;
     pluq.solve(Factor::Lower, &mut middle, cx)?;
     let other_rows = part_times(&pluq.lu, rank..pluq.lu.rows(), 0..rank, &middle, cx)?;
-    middle.subtract(&free_share(pluq, x, cx)?, cx)?;
-    pluq.solve(Factor::Upper, &mut middle, cx)?;
-    Ok(image.has_rows(&pluq.rows[rank..], &other_rows) && x.has_rows(&pluq.cols[..rank], &middle))
+    let mut at_pivots = middle.copy(cx)?;
+    at_pivots.subtract(&free_share(pluq, x, cx)?, cx)?;
+    pluq.solve(Factor::Upper, &mut at_pivots, cx)?;
+    let maps = image.has_rows(&pluq.rows[rank..], &other_rows)
+        && x.has_rows(&pluq.cols[..rank], &at_pivots);
+    maps.then_some(middle).ok_or_else(fault)
 }
 
 /// What the columns with no pivot add to U·Q·v.
@@ -85,14 +90,14 @@ mod tests {
             let x = uniform(&field, (5, 32), &mut sampler);
             let image = a.times(&x, cx()).unwrap();
             let pluq = dense::eliminate(a, "eliminating", cx()).unwrap();
-            assert!(maps(&pluq, &x, &image, cx()).unwrap());
+            require_maps(&pluq, &x, &image, cx()).unwrap();
             for (row, col) in (0..6).flat_map(|row| (0..5).map(move |col| (row, col))) {
                 let mut faulty = pluq.clone();
                 let entry = plus(&field, &pluq.lu.element(row, col), field.one());
                 faulty.lu.write(row, col, &entry);
                 let unused = row >= 3 && col >= 3;
                 assert_eq!(
-                    maps(&faulty, &x, &image, cx()).unwrap(),
+                    require_maps(&faulty, &x, &image, cx()).is_ok(),
                     unused,
                     "({row}, {col}) of {pluq:?}"
                 );

@@ -207,6 +207,11 @@ impl<'a> Kernel<'a> {
         self.storage
     }
 
+    /// About the most that one thread's products hold besides their operands.
+    pub fn scratch_bytes(self) -> u64 {
+        (self.cutoffs.left_block * self.storage.limbs() + 4 * self.cutoffs.right_block) as u64
+    }
+
     /// Counts work as done.
     #[inline]
     pub fn report(self, multiply_adds: usize) {

@@ -120,6 +120,19 @@ impl Dense {
         (&self.field, view)
     }
 
+    /// All rows, with their padding.
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    pub fn row_words(&self, row: usize) -> &[u64] {
+        &self.words[self.span(row)]
+    }
+
     #[inline]
     fn span(&self, row: usize) -> Range<usize> {
         row * self.stride..(row + 1) * self.stride
@@ -241,6 +254,22 @@ impl Dense {
         Ok(())
     }
 
+    /// Drops the first `count` columns, in place.
+    pub fn drop_columns(&mut self, count: usize, cx: &Context) -> Result<(), Error> {
+        if count == 0 {
+            return Ok(());
+        }
+        let mut rest = Self::zeros(&self.field, 1, self.cols - count, cx)?;
+        for row in 0..self.rows {
+            (rest.view_mut()).copy_entries((0, 0), self.view(), row, count..self.cols);
+            self.words[row * rest.stride..][..rest.stride].copy_from_slice(&rest.words);
+        }
+        (self.cols, self.stride) = (rest.cols, rest.stride);
+        self.words.truncate(self.rows * self.stride);
+        self.words.shrink_to_fit();
+        Ok(())
+    }
+
     pub fn push_row(&mut self, vector: &[u64]) -> Result<(), Error> {
         self.resize(self.rows + 1)?;
         self.write_row(self.rows - 1, vector);
@@ -274,12 +303,23 @@ impl Dense {
         cols: Range<usize>,
         cx: &Context,
     ) -> Result<Self, Error> {
-        assert!(cols.start <= cols.end && cols.end <= self.cols);
-        let mut part = Self::zeros(&self.field, rows.len(), cols.len(), cx)?;
+        Self::gathered(&self.field, self.view(), rows, cols, cx)
+    }
+
+    /// As [`Self::gather`], from a view.
+    pub fn gathered(
+        field: &Field,
+        whole: View,
+        rows: impl ExactSizeIterator<Item = usize>,
+        cols: Range<usize>,
+        cx: &Context,
+    ) -> Result<Self, Error> {
+        assert!(cols.start <= cols.end && cols.end <= whole.cols());
+        let mut part = Self::zeros(field, rows.len(), cols.len(), cx)?;
         let mut view = part.view_mut();
         for (to, from) in rows.enumerate() {
             cx.check_cancelled()?;
-            view.copy_entries((to, 0), self.view(), from, cols.clone());
+            view.copy_entries((to, 0), whole, from, cols.clone());
         }
         Ok(part)
     }

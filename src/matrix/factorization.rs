@@ -127,7 +127,10 @@ pub(crate) trait Revealing: Factorization {
 
     /// For the pivots t by increasing column: is given e_t, and responds with Σ e_s·U\[s,t\].
     fn echelon_sweep<'a>(&'a self, lanes: usize, cx: &'a Context) -> NewSweep<'a>;
+}
 
+/// Revealing factors in memory, of which single entries can be looked up.
+pub(crate) trait InMemory: Revealing {
     /// For each pivot, the share of its row in the next row of A, if that is a dependent one.
     fn multipliers_below(&self, cx: &Context) -> Result<Elements, Error>;
 }

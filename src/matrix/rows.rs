@@ -147,6 +147,15 @@ impl Rows {
         }
     }
 
+    pub fn non_zeros_in(&self, rows: Range<usize>) -> usize {
+        let count = |row| match self {
+            Self::Residues(Residues::Dense(dense)) => dense.row_non_zeros(row),
+            Self::Residues(Residues::Sparse(_, sparse)) => sparse.columns(row).len(),
+            Self::Rationals(sparse) => sparse.columns(row).len(),
+        };
+        rows.map(count).sum()
+    }
+
     pub fn get(&self, row: usize, col: usize) -> Number {
         match self {
             Self::Residues(Residues::Dense(dense)) => dense.number(row, col),
@@ -190,6 +199,26 @@ impl Rows {
             dense.field().clone(),
             sparse,
         )))
+    }
+
+    /// The same rows, dense or sparse, whichever is smaller.
+    pub fn smallest(self, cx: &Context) -> Result<Self, Error> {
+        match self {
+            Self::Residues(Residues::Sparse(field, a))
+                if Residues::is_smaller_dense(&field, (a.rows(), a.cols()), a.non_zeros()) =>
+            {
+                Ok(a.to_dense(&field, cx)?.into())
+            }
+            rows => rows.compacted(cx),
+        }
+    }
+
+    /// Of rows that are known to be over Q.
+    pub fn rationals(&self) -> &Sparse<Numbers> {
+        match self {
+            Self::Rationals(rows) => rows,
+            Self::Residues(_) => unreachable!("the rows are over Q"),
+        }
     }
 
     pub fn transposed(&self, cx: &Context) -> Result<Self, Error> {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Dense, Matrix, Residues, Rows};
 use crate::context::Context;
@@ -63,16 +65,27 @@ pub(crate) trait Blocks: Send {
     }
 }
 
+/// Reads any rows of a file where they lie, in any order. The file has the length that it should.
+pub(crate) type InPlace = Arc<dyn Fn(Range<usize>, &Context) -> Result<Rows, Error> + Send + Sync>;
+
 /// A matrix to be read once, from memory, a file or any reader.
 pub struct Source<'a> {
     pub(crate) heading: Heading,
+    pub(crate) in_place: Option<InPlace>,
     blocks: Box<dyn Blocks + 'a>,
 }
 
 impl<'a> Source<'a> {
     pub(crate) fn new(heading: Heading, blocks: impl Blocks + 'a) -> Self {
-        let blocks = Box::new(blocks);
-        Self { heading, blocks }
+        Self {
+            heading,
+            in_place: None,
+            blocks: Box::new(blocks),
+        }
+    }
+
+    pub(crate) fn with_in_place(self, in_place: Option<InPlace>) -> Self {
+        Self { in_place, ..self }
     }
 
     /// A source of rows that are already in memory.

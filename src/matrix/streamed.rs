@@ -40,6 +40,11 @@ impl RowBuilder {
         }
     }
 
+    /// For an input that is read from `row` on.
+    pub fn starting_at(self, row: usize) -> Self {
+        Self { count: row, ..self }
+    }
+
     /// Adds a row to `block`, which it starts if there is none.
     pub fn push(
         &mut self,

@@ -2,26 +2,31 @@
 
 use std::iter::Peekable;
 
+use super::runs::Runs;
 use super::streamed::reduce;
 use super::{Blocks, Heading, Residues, Rows, Source, block_rows};
-use crate::context::{Buffer, Charge, Context};
+use crate::context::{Buffer, Charge, Context, Spill};
 use crate::error::{Error, Place};
 use crate::field::{Arithmetic, Domain, Field, Number};
 use crate::kernel::pages;
 
 /// A value and its position, as row·2^32 + column, which sorts by rows.
-type Placed<T> = (u64, T);
+pub(super) type Placed<T> = (u64, T);
 
-fn position(key: u64) -> (usize, usize) {
+pub(super) fn position(key: u64) -> (usize, usize) {
     ((key >> 32) as usize, key as u32 as usize)
 }
 
 /// Collects entries in any order, in memory that is linear in their number whatever the shape.
+/// With a work folder, those that pass a share of the memory are sorted there.
 pub(crate) struct EntryBuilder {
     name: String,
     field: Option<Field>,
     shape: (usize, usize),
     entries: Entries,
+    /// The bytes of entries that make a run.
+    run_bytes: u64,
+    runs: Option<Runs>,
     cx: Context,
 }
 
@@ -45,6 +50,9 @@ impl EntryBuilder {
             field,
             shape,
             entries,
+            // A list doubles as it grows, and the blocks that follow need room too.
+            run_bytes: cx.work_dir().map_or(u64::MAX, |_| cx.memory_room() / 4),
+            runs: None,
             cx: cx.clone(),
         }
     }
@@ -56,12 +64,13 @@ impl EntryBuilder {
             let cause = format!("outside the {rows} × {cols} matrix");
             return Err(Error::input(name, place, cause));
         }
-        let key = (row as u64) << 32 | col as u64;
-        match (&mut self.entries, &self.field) {
+        let (key, cx) = ((row as u64) << 32 | col as u64, &self.cx);
+        let bytes = match (&mut self.entries, &self.field) {
             (Entries::Words(list), Some(field)) => {
                 let mut element = [0];
                 reduce(field, &value, &mut element, name, place)?;
-                push_entry(list, (key, element[0]))
+                push_entry(list, (key, element[0]), cx)?;
+                size_of_val(&list[..]) as u64
             }
             (Entries::Numbers(list, digits), field) => {
                 let mut value = value;
@@ -70,10 +79,34 @@ impl EntryBuilder {
                     reduce(field, &value, &mut element, name, place)?;
                     value = field.number(&element);
                 }
-                digits.add_digits(&value)?;
-                push_entry(list, (key, value))
+                (digits.add_digits(&value)).map_err(|error| or_sorted_on_disk(error, cx))?;
+                push_entry(list, (key, value), cx)?;
+                size_of_val(&list[..]) as u64 + digits.bytes()
             }
             (Entries::Words(_), None) => unreachable!("words are elements of a field"),
+        };
+        if bytes >= self.run_bytes {
+            self.write_run()?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn write_run(&mut self) -> Result<(), Error> {
+        let cx = &self.cx;
+        let runs = match &mut self.runs {
+            Some(runs) => runs,
+            none => none.insert(Runs::new(Spill::new(cx)?.expect("there is a folder"), cx)),
+        };
+        match &mut self.entries {
+            Entries::Words(list) => {
+                sort_by_position(list, cx)?;
+                runs.add(list.drain().map(|(key, word)| (key, word.into())), cx)
+            }
+            Entries::Numbers(list, digits) => {
+                sort_by_position(list, cx)?;
+                runs.add(list.drain(), cx).map(|()| digits.lower_to(0))
+            }
         }
     }
 
@@ -85,23 +118,30 @@ impl EntryBuilder {
                 (m.max(row + 1), n.max(col + 1))
             })
         }
-        self.shape = match &self.entries {
+        let held = match &self.entries {
             Entries::Words(list) => extent(list),
             Entries::Numbers(list, _) => extent(list),
         };
+        let written = self.runs.as_ref().map_or((0, 0), |runs| runs.extent);
+        self.shape = (held.0.max(written.0), held.1.max(written.1));
     }
 
     /// The matrix. Values that share a position are added, unless `repeated` refuses that.
     pub fn finish(
-        self,
-        repeated: impl FnMut(usize, usize) -> Result<(), Error>,
+        mut self,
+        mut repeated: impl FnMut(usize, usize) -> Result<(), Error>,
     ) -> Result<Source<'static>, Error> {
+        if self.runs.is_some() {
+            self.write_run()?;
+        }
         let Self {
             name,
             field,
             shape,
             entries,
+            runs,
             cx,
+            ..
         } = self;
         let domain = field.as_ref().map_or(Domain::RATIONALS, Field::domain);
         let heading = Heading::new(name, domain, shape);
@@ -118,6 +158,14 @@ impl EntryBuilder {
             Some(field) => add_elements(field, a, b),
             None => a.plus(b),
         };
+        if let Some(runs) = runs {
+            drop(entries);
+            let combine = |key, a: &Number, b: &Number| {
+                let (row, col) = position(key);
+                repeated(row, col).map(|()| add(a, b))
+            };
+            return runs.merge(heading, combine, &cx);
+        }
         Ok(match entries {
             Entries::Words(mut list) => {
                 let add = |&a: &u64, &b: &u64| {
@@ -139,12 +187,23 @@ impl EntryBuilder {
 
 /// Asks for huge pages whenever the list grows, since its page faults slow the reading of text.
 #[inline(always)]
-fn push_entry<T>(list: &mut Buffer<Placed<T>>, entry: Placed<T>) -> Result<(), Error> {
+fn push_entry<T>(
+    list: &mut Buffer<Placed<T>>,
+    entry: Placed<T>,
+    cx: &Context,
+) -> Result<(), Error> {
     if list.len() == list.capacity() {
-        list.reserve(1)?;
+        (list.reserve(1)).map_err(|error| or_sorted_on_disk(error, cx))?;
         pages::prefer_huge(list);
     }
     list.push(entry)
+}
+
+#[cold]
+fn or_sorted_on_disk(error: Error, cx: &Context) -> Error {
+    cx.or_on_disk(error, || {
+        "its entries are sorted on disk, which takes about 30 bytes for each".into()
+    })
 }
 
 /// Sorts by position, and leaves one entry at each.

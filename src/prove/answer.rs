@@ -3,7 +3,8 @@
 use crate::claim::{Axis, Form, Question, Value};
 use crate::context::{Charge, Context};
 use crate::digest::Identity;
-use crate::elimination::{self, Expecting};
+use crate::elimination::stripes::Supply;
+use crate::elimination::{self, Expecting, Operand};
 use crate::error::Error;
 use crate::field::{Field, Sampler};
 use crate::matrix::indices::sorted;
@@ -16,10 +17,12 @@ pub(crate) struct Job<'a> {
     pub question: Question,
     /// Those that the prover has not yet taken.
     pub matrices: Vec<Residues>,
+    /// The only matrix, if it is not in memory.
+    supply: Option<Supply<'a>>,
     pub field: Field,
     /// Of the first matrix.
     pub shape: Shape,
-    identities: &'a [Identity],
+    pub identities: &'a [Identity],
     pub cx: &'a Context,
 }
 
@@ -52,9 +55,35 @@ impl<'a> Job<'a> {
             field: matrices[0].field().clone(),
             shape: matrices[0].shape(),
             matrices,
+            supply: None,
             identities,
             cx,
         }
+    }
+
+    /// For a question about one matrix.
+    pub fn about(
+        question: Question,
+        matrix: Operand<'a>,
+        identities: &'a [Identity],
+        cx: &'a Context,
+    ) -> Self {
+        match matrix {
+            Operand::Held(matrix) => Self::new(question, vec![matrix], identities, cx),
+            Operand::Supplied(supply) => Self {
+                question,
+                field: supply.field.clone(),
+                shape: supply.shape,
+                matrices: Vec::new(),
+                supply: Some(supply),
+                identities,
+                cx,
+            },
+        }
+    }
+
+    pub fn next_matrix(&mut self) -> Operand<'a> {
+        (self.supply.take()).map_or_else(|| self.matrices.remove(0).into(), Operand::Supplied)
     }
 
     /// Seeded by the digests, so that no matrix can be built to slip through the prover's tests.
@@ -68,12 +97,12 @@ impl<'a> Job<'a> {
 
     /// Eliminates the next matrix in any order of pivots.
     pub fn factor(&mut self) -> Result<Box<dyn Factorization>, Error> {
-        elimination::factor(self.matrices.remove(0), self.cx)
+        elimination::factor(self.next_matrix(), self.cx)
     }
 
     /// Eliminates the next matrix so as to reveal its rank profile matrix.
     pub fn reveal(&mut self, expecting: Expecting) -> Result<Box<dyn Revealing>, Error> {
-        elimination::reveal(self.matrices.remove(0), expecting, self.cx)
+        elimination::reveal(self.next_matrix(), expecting, self.cx)
     }
 
     /// The value of the question's form that these pivots of the first matrix give.

@@ -18,7 +18,7 @@ pub(super) fn answer(mut job: Job) -> Result<Answer, Error> {
 }
 
 pub(super) fn search<'a>(job: &RationalJob<'a>) -> Result<Box<dyn Search + 'a>, Error> {
-    Ok(Box::new(DeterminantSearch::new(&job.matrices[0], job.cx)?))
+    Ok(Box::new(DeterminantSearch::new(job.matrices[0], job.cx)?))
 }
 
 impl Search for DeterminantSearch<'_> {

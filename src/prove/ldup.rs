@@ -2,7 +2,9 @@
 
 use super::answer::{Answer, Job};
 use crate::claim::Value;
-use crate::elimination::{self, Expecting};
+use crate::context::{Context, Key};
+use crate::elimination::stripes::Supply;
+use crate::elimination::{self, Expecting, Operand};
 use crate::error::Error;
 use crate::matrix::Residues;
 use crate::matrix::indices::sorted;
@@ -29,15 +31,16 @@ pub(super) fn in_order(mut job: Job, columns: &[usize]) -> Result<Answer, Error>
             "its columns are not an order of the matrix's {size}"
         )));
     }
-    // Each step frees the matrix before it.
-    let mut a = job.matrices.remove(0).transposed(cx)?;
-    a = match a {
-        Residues::Dense(a) => Residues::Dense(a.gather_rows(columns.iter().copied(), cx)?),
-        Residues::Sparse(field, a) => {
-            Residues::Sparse(field, a.select(columns.iter().copied(), size, Some, cx)?)
-        }
+    let a = match job.next_matrix() {
+        Operand::Held(a) => with_columns(a, columns, cx)?.into(),
+        Operand::Supplied(mut a) => Operand::Supplied(Supply {
+            key: Key::of("in order", &[a.key.bytes(), bytemuck::cast_slice(columns)]),
+            rows: Box::new(move |rows| {
+                with_columns(Residues::Dense((a.rows)(rows)?), columns, cx)?.into_dense(cx)
+            }),
+            ..a
+        }),
     };
-    a = a.transposed(cx)?;
     let factors = elimination::reveal(a, Expecting::LeadingRows, cx)?;
     if let Some(size) = factors.pivots().first_vanishing_minor(size) {
         return Err(Error::FalseClaim(format!(
@@ -51,4 +54,15 @@ pub(super) fn in_order(mut job: Job, columns: &[usize]) -> Result<Answer, Error>
     job.answer(value, size, move |channel, space| {
         ldup::prove(channel, space, &*factors)
     })
+}
+
+/// `a` with its columns in that order. Each step frees the matrix before it.
+fn with_columns(mut a: Residues, columns: &[usize], cx: &Context) -> Result<Residues, Error> {
+    let (order, rows) = (columns.iter().copied(), a.shape().0);
+    a = a.transposed(cx)?;
+    a = match a {
+        Residues::Dense(a) => Residues::Dense(a.gather_rows(order, cx)?),
+        Residues::Sparse(field, a) => Residues::Sparse(field, a.select(order, rows, Some, cx)?),
+    };
+    a.transposed(cx)
 }

@@ -3,6 +3,7 @@
 pub(crate) mod answer;
 mod determinant;
 pub(crate) mod explicit;
+mod findings;
 mod ldup;
 mod multiply;
 mod product;
@@ -11,11 +12,13 @@ pub(crate) mod provers;
 mod rank;
 mod rationals;
 mod request;
+mod staged;
 #[cfg(test)]
 mod tests;
 mod triangular;
 
 pub use request::Request;
+pub use staged::StagedMatrix;
 
 use self::answer::Job;
 use self::provers::prover;
@@ -24,7 +27,7 @@ use crate::claim::{Question, Value};
 use crate::context::Context;
 use crate::digest::Identity;
 use crate::error::Error;
-use crate::matrix::{Matrix, Residues, Rows};
+use crate::matrix::{Matrix, Rationals, Rows};
 use crate::proof::{Proof, Statement};
 use crate::transcript::{ProverChannel, Space};
 
@@ -62,6 +65,8 @@ impl Context {
     /// As [`prove`], on this context. `request` is a [`Question`], a [`Claim`](crate::Claim) that
     /// is to be proved as it stands, or a [`Request`].
     ///
+    /// It works in this process's memory. For a work folder or a cluster, see [`Self::stage`].
+    ///
     /// # Errors
     /// As [`prove`]. For a claim with another value than the true one, [`Error::FalseClaim`] gives
     /// that.
@@ -83,7 +88,8 @@ impl Context {
 }
 
 fn fulfil(request: Request, matrices: Vec<Matrix>, cx: &Context) -> Result<Proof, Error> {
-    let request = request.fitted_to(&matrices)?;
+    let outline = |matrix: &Matrix| (matrix.0.shape(), matrix.domain());
+    let request = request.fitted_to(&Vec::from_iter(matrices.iter().map(outline)))?;
     let identities: Vec<Identity> = (matrices.iter())
         .map(|matrix| Identity::of(&matrix.0, cx))
         .collect::<Result<_, _>>()?;
@@ -96,35 +102,24 @@ fn fulfil(request: Request, matrices: Vec<Matrix>, cx: &Context) -> Result<Proof
         }
     }
     let proof = if residues.is_empty() {
-        let (question, matrices, identities) = (request.question, &rationals[..], &identities[..]);
         RationalJob {
-            question,
-            matrices,
-            identities,
+            question: request.question,
+            matrices: &Vec::from_iter(rationals.iter().map(Rationals::Held)),
+            identities: &identities,
             cx,
         }
         .prove()?
     } else {
-        over_a_finite_field(&request, residues, &identities, cx)?
+        over_a_finite_field(
+            &request,
+            Job::new(request.question, residues, &identities, cx),
+        )?
     };
-    if request
-        .value
-        .is_some_and(|expected| expected != *proof.value())
-    {
-        let (truth, domain) = (proof.claim(), proof.domain());
-        return Err(Error::FalseClaim(format!("in fact {truth} over {domain}")));
-    }
-    Ok(proof)
+    request.confirm(proof)
 }
 
-fn over_a_finite_field(
-    request: &Request,
-    matrices: Vec<Residues>,
-    identities: &[Identity],
-    cx: &Context,
-) -> Result<Proof, Error> {
-    let job = Job::new(request.question, matrices, identities, cx);
-    let field = job.field.clone();
+fn over_a_finite_field(request: &Request, job: Job) -> Result<Proof, Error> {
+    let (field, identities, cx) = (job.field.clone(), job.identities, job.cx);
     let answer = match &request.value {
         _ if request.factors => explicit::answer(job)?,
         // The only value that a matrix does not determine.

@@ -23,7 +23,7 @@ impl Context {
     /// # Errors
     /// [`Error::Argument`] if the shapes or the domains do not fit, and [`Error::Limit`].
     pub fn multiply(&self, a: &Matrix, b: &Matrix) -> Result<Matrix, Error> {
-        common_domain([a, b])?;
+        common_domain([a.domain(), b.domain()])?;
         if a.cols() != b.rows() {
             let (left, right) = (a.0.shape(), b.0.shape());
             return Err(Error::Argument(format!(

@@ -3,8 +3,9 @@
 use crate::claim::{Claim, Question, Value};
 use crate::error::Error;
 use crate::field::Domain;
-use crate::matrix::{Matrix, Rows};
+use crate::proof::Proof;
 use crate::proof::statement::most_lines;
+use crate::protocol::Shape;
 
 /// A [`Question`] to answer or a [`Claim`] to prove, and how.
 ///
@@ -54,8 +55,21 @@ impl Request {
         Self { factors, ..self }
     }
 
-    /// The request with its value in their domain, if the matrices fit it.
-    pub(super) fn fitted_to(self, matrices: &[Matrix]) -> Result<Self, Error> {
+    /// The proof, if it has the value that was asked for.
+    pub(super) fn confirm(&self, proof: Proof) -> Result<Proof, Error> {
+        if self
+            .value
+            .as_ref()
+            .is_some_and(|expected| expected != proof.value())
+        {
+            let (truth, domain) = (proof.claim(), proof.domain());
+            return Err(Error::FalseClaim(format!("in fact {truth} over {domain}")));
+        }
+        Ok(proof)
+    }
+
+    /// The request with its value in their domain, if matrices of these shapes and domains fit it.
+    pub(super) fn fitted_to(self, matrices: &[(Shape, Domain)]) -> Result<Self, Error> {
         let Self {
             question, factors, ..
         } = self;
@@ -65,7 +79,7 @@ impl Request {
                 "explicit factors do not serve {name}: they serve det, rank, the two profiles and rank-profile-matrix"
             )));
         }
-        let shapes: Vec<_> = matrices.iter().map(|matrix| matrix.0.shape()).collect();
+        let shapes: Vec<_> = matrices.iter().map(|matrix| matrix.0).collect();
         if !question.fits(&shapes) {
             let got: Vec<_> = shapes
                 .iter()
@@ -81,7 +95,7 @@ impl Request {
                 question.needs()
             )));
         }
-        let domain = common_domain(matrices)?;
+        let domain = common_domain(matrices.iter().map(|matrix| matrix.1))?;
         if !question.exists(domain, factors) {
             let what = if factors {
                 "a proof by explicit factors"
@@ -92,8 +106,8 @@ impl Request {
                 "{what} needs a finite field; it does not exist over Q"
             )));
         }
-        if let Rows::Residues(first) = &matrices[0].0 {
-            let most = most_lines(Some(first.field()));
+        if let Some(field) = domain.field() {
+            let most = most_lines(Some(&field));
             if let Some((rows, cols)) = shapes.iter().find(|shape| shape.0.max(shape.1) > most) {
                 return Err(Error::Limit(format!(
                     "{rows} × {cols} is past the limit of {most} rows or columns for a proof over this field"
@@ -108,10 +122,8 @@ impl Request {
     }
 }
 
-pub(super) fn common_domain<'a>(
-    matrices: impl IntoIterator<Item = &'a Matrix>,
-) -> Result<Domain, Error> {
-    let mut domains = matrices.into_iter().map(Matrix::domain);
+pub(super) fn common_domain(domains: impl IntoIterator<Item = Domain>) -> Result<Domain, Error> {
+    let mut domains = domains.into_iter();
     let first = domains.next().unwrap_or(Domain::RATIONALS);
     match domains.find(|&domain| domain != first) {
         Some(other) => Err(Error::Argument(format!(

@@ -24,7 +24,7 @@ pub(super) fn answer(mut job: Job, side: Side, triangle: Triangle) -> Result<Ans
         (matrix, Axis::Columns) => matrix.transposed(cx),
     };
     let both = interleaved([next_as_lines()?, next_as_lines()?], &lines, cx)?;
-    let factors = elimination::reveal(both, Expecting::AnyProfile, cx)?;
+    let factors = elimination::reveal_in_memory(both, Expecting::AnyProfile, cx)?;
 
     let mut diagonal = Elements::repeated(job.field.one(), lines.len(), cx)?;
     let shares = factors.multipliers_below(cx)?;

@@ -23,6 +23,8 @@ pub(super) struct Merlin {
 }
 
 impl Merlin {
+    pub const SAVED_WORDS: usize = 27;
+
     pub fn new(label: &[u8]) -> Self {
         let (state, pos, begin) = ([0; 25], 0, 0);
         let mut merlin = Self { state, pos, begin };
@@ -32,6 +34,19 @@ impl Merlin {
         merlin.absorb(b"Merlin v1.0");
         merlin.append(b"dom-sep", label);
         merlin
+    }
+
+    /// The whole state, as words.
+    pub fn saved(&self) -> impl Iterator<Item = u64> {
+        (self.state.into_iter()).chain([self.pos as u64, self.begin.into()])
+    }
+
+    pub fn restored(words: &[u64; Self::SAVED_WORDS]) -> Self {
+        Self {
+            state: std::array::from_fn(|at| words[at]),
+            pos: words[25] as usize % RATE,
+            begin: words[26] as u8,
+        }
     }
 
     pub fn append(&mut self, label: &[u8], message: &[u8]) {

@@ -1,8 +1,8 @@
 //! The prover's end: what it sends is appended to the proof and absorbed.
 
 use super::packing::{Packer, pack_elements, pack_indices};
-use super::{Challenge, Label, Space, Transcript};
-use crate::context::{Buffer, Context};
+use super::{Challenge, Label, Merlin, Space, Transcript};
+use crate::context::{Buffer, Context, Record, Unpacker};
 use crate::error::Error;
 use crate::matrix::Dense;
 
@@ -78,6 +78,27 @@ impl<'a> ProverChannel<'a> {
         encode(&mut self.proof)?;
         self.transcript.absorb(label, &self.proof[start..]);
         Ok(())
+    }
+
+    /// The bytes so far.
+    pub fn sent(&self) -> &[u8] {
+        &self.proof
+    }
+
+    /// What it takes to [go on](Self::catch_up) from here, for a channel that has sent `start` bytes.
+    pub fn progress_since(&self, start: usize) -> Result<Record, Error> {
+        let words = Merlin::SAVED_WORDS + 3 + (self.proof.len() - start) / 8;
+        let mut record = self.cx.with_capacity(words)?;
+        record.extend(self.transcript.0.saved())?;
+        record.push_bytes(&self.proof[start..]).map(|()| record)
+    }
+
+    pub fn catch_up(&mut self, start: usize, progress: &[u64]) -> Result<(), Error> {
+        let mut progress = Unpacker(progress);
+        let state = progress.words(Merlin::SAVED_WORDS)?;
+        self.transcript.0 = Merlin::restored(state.try_into().expect("it has that length"));
+        self.proof.truncate(start);
+        self.proof.extend_from_slice(progress.bytes()?)
     }
 
     /// The whole proof, with its closing tag.

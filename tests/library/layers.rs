@@ -153,8 +153,13 @@ fn threads_start_in_one_file_of_the_library() {
 #[test]
 fn unsafe_code_is_allowed_in_kernels_and_system_calls_alone() {
     let src = root().join("src");
-    let places =
-        ["kernel", "cli/signals.rs", "cli/output/descriptor.rs"].map(|path| src.join(path));
+    let places = [
+        "kernel",
+        "cli/memory.rs",
+        "cli/signals.rs",
+        "cli/output/descriptor.rs",
+    ]
+    .map(|path| src.join(path));
     let mut allowing = code(&src);
     allowing.retain(|(_, code)| code.contains("unsafe_code"));
     assert!(!allowing.is_empty());

@@ -89,6 +89,12 @@ impl Output {
         self.write(|writer| writer.write_all(bytes).with_context(|| self.name.clone()))
     }
 
+    /// Has a file that a shell has opened for us reach its disk, as a named one does once written.
+    pub fn sync(&self) -> Result<()> {
+        let opened = (self.place.regular_file()).filter(|_| !matches!(self.place, Place::File(_)));
+        (opened.map_or(Ok(()), |file| file.as_file().sync_all())).with_context(|| self.name.clone())
+    }
+
     fn write(&self, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         if self.is_terminal() {
             bar::stop();

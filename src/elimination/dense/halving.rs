@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::Pluq;
 use super::shuffle::Shuffle;
-use super::triangular::{halfway, solve_on_right};
+use super::triangular::halfway;
+use super::{PivotRows, Pluq};
 use crate::context::Buffer;
 use crate::error::Error;
-use crate::kernel::{Kernel, Sign};
+use crate::kernel::Kernel;
 use crate::matrix::{Dense, Elements};
 
 /// An elimination under way.
@@ -76,11 +76,7 @@ impl Elimination<'_> {
             return self.eliminate(bottom);
         }
         self.follow_pivots(first, bottom.clone())?;
-        let start = pivots.start.next_multiple_of(unit).min(pivots.end);
-        let end = (pivots.end - pivots.end % unit).max(start);
-        self.update_within_word(pivots.start..start, bottom.clone())?;
-        self.update(start..end, bottom.clone())?;
-        self.update_within_word(end..pivots.end, bottom.clone())?;
+        self.update(pivots.clone(), bottom.clone())?;
         self.eliminate(bottom)?;
         self.follow_pivots(pivots.end, pivots)
     }
@@ -93,56 +89,17 @@ impl Elimination<'_> {
         }
     }
 
-    /// With the pivots' rows [a00 a01] and `rows` [a10 a11]: a10 ← a10·a00⁻¹, a11 −= a10·a01.
     fn update(&mut self, pivots: Range<usize>, rows: Range<usize>) -> Result<(), Error> {
-        if pivots.is_empty() {
-            return Ok(());
-        }
+        let lead = pivots.start % self.kernel.storage().alignment();
         let mut lu = self.lu.view_mut();
-        let mut lu = lu.part(..rows.end, pivots.start..);
+        let mut lu = lu.part(..rows.end, pivots.start - lead..);
         let (above, mut below) = lu.split_rows(rows.start);
-        let top = above.view().part(pivots.clone(), ..);
-        let (a00, a01) = (top.part(.., ..pivots.len()), top.part(.., pivots.len()..));
-        let (mut a10, mut a11) = below.split_cols(pivots.len());
-        solve_on_right(self.kernel, &mut a10, a00, self.inverses.run(pivots))?;
-        (self.kernel).add_product(&mut a11, Sign::Minus, a10.view(), a01)
-    }
-
-    /// As [`Self::update`], through copies, for pivots that fill a part of a packed word.
-    fn update_within_word(
-        &mut self,
-        pivots: Range<usize>,
-        rows: Range<usize>,
-    ) -> Result<(), Error> {
-        if pivots.is_empty() {
-            return Ok(());
-        }
-        let (kernel, cx) = (self.kernel, self.kernel.cx);
-        let mut a10 = self.lu.gather(rows.clone(), pivots.clone(), cx)?;
-        let a00 = self.lu.gather(pivots.clone(), pivots.clone(), cx)?;
-        let inverses = self.inverses.run(pivots.clone());
-        solve_on_right(kernel, &mut a10.view_mut(), a00.view(), inverses)?;
-
-        let mut lu = self.lu.view_mut();
-        for (from, row) in rows.clone().enumerate() {
-            lu.copy_entries((row, pivots.start), a10.view(), from, 0..pivots.len());
-        }
-        if pivots.end == self.cols.len() {
-            return Ok(());
-        }
-        // The update starts at a whole word, so a01 gets zeros for the pivots' columns in that word.
-        let lead = pivots.end % kernel.storage().alignment();
-        let start = pivots.end - lead;
-        let mut a01 = self.lu.gather(pivots, start..self.cols.len(), cx)?;
-        let mut a01 = a01.view_mut();
-        (0..a01.rows()).for_each(|row| a01.clear_start(row, lead));
-        let mut lu = self.lu.view_mut();
-        kernel.add_product(
-            &mut lu.part(rows, start..),
-            Sign::Minus,
-            a10.view(),
-            a01.view(),
-        )
+        let pivot_rows = PivotRows {
+            rows: above.view().part(pivots.clone(), ..),
+            lead,
+            inverses: self.inverses.run(pivots),
+        };
+        pivot_rows.reduce(self.kernel, &mut below)
     }
 
     fn sort_dependent_rows(&mut self) -> Result<(), Error> {

@@ -8,13 +8,16 @@ mod shuffle;
 #[cfg(test)]
 mod tests;
 mod triangular;
+mod update;
 mod window;
 
 use crate::context::{Buffer, Context};
 use crate::error::Error;
 use crate::kernel::{Kernel, Left};
 use crate::matrix::Dense;
+pub(super) use shuffle::Shuffle;
 use triangular::TriangularSystem;
+pub(super) use update::PivotRows;
 
 /// A = P·L·U·Q, in the memory that held A.
 ///
@@ -43,6 +46,11 @@ pub(crate) fn eliminate(a: Dense, phase: &'static str, cx: &Context) -> Result<P
     halving::eliminate(kernel, a)
 }
 
+/// As [`eliminate`], for a part of a phase that is measured in multiply-adds.
+pub(super) fn eliminate_with(kernel: Kernel, a: Dense) -> Result<Pluq, Error> {
+    halving::eliminate(kernel, a)
+}
+
 /// As [`eliminate`], for a small part of a phase that is measured otherwise.
 pub(crate) fn eliminate_unreported(a: Dense, cx: &Context) -> Result<Pluq, Error> {
     let field = a.field().clone();
@@ -59,6 +67,17 @@ pub(crate) enum Factor {
 }
 
 impl Pluq {
+    /// The factors that the square `lu` holds, of full rank and with no exchange of rows or columns.
+    pub fn in_order(lu: Dense, cx: &Context) -> Result<Self, Error> {
+        let rank = lu.rows();
+        Ok(Self {
+            lu,
+            rows: cx.collect(0..rank)?,
+            cols: cx.collect(0..rank)?,
+            rank,
+        })
+    }
+
     /// b ← F⁻¹·b, where F is the leading block of `factor` with as many rows as b.
     pub fn solve(&self, factor: Factor, b: &mut Dense, cx: &Context) -> Result<(), Error> {
         self.solve_with(Kernel::new(self.lu.field(), cx), factor, b)

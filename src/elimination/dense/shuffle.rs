@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::kernel::{Kernel, ViewMut, by_storage, transpose};
 
 /// Column `span.start + places[t]` is to get what column `span.start + sources[t]` holds.
-pub(super) struct Shuffle {
+pub(crate) struct Shuffle {
     span: Range<usize>,
     places: Buffer<u32>,
     sources: Buffer<u32>,

@@ -11,7 +11,7 @@ const WORDS_WORTH_A_THREAD: usize = 32;
 
 /// After each step every entry is a minor of the matrix, so each division is exact.
 pub(super) fn determinant(integers: &Integers, cx: &Context) -> Result<IBig, Error> {
-    let a = integers.matrix();
+    let a = integers.held().expect("so few rows are held");
     // No minor passes Hadamard's bound, and a product of two is held beside each for a moment.
     let _minors =
         cx.charge(3 * (a.rows() * a.cols()) as u128 * integers.hadamard_bits() as u128 / 8)?;

@@ -6,64 +6,105 @@ use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig, Word};
 use dashu_ratio::RBig;
 
-use crate::context::Context;
+use crate::context::{Context, Key};
+use crate::elimination::Operand;
 use crate::error::Error;
 use crate::field::{Field, Number, PrimeField};
-use crate::matrix::{Dense, Numbers, Residues, Sparse};
+use crate::matrix::{Dense, Numbers, Rationals, Residues, Rows, Sparse, Spool};
 
 /// A square matrix or its transpose, each row scaled to integers with no common factor.
 pub(super) struct Integers<'a> {
-    matrix: Cow<'a, Sparse<Numbers>>,
+    matrix: Scaled<'a>,
     /// The given matrix's determinant over this one's.
     content: RBig,
-    /// The words of the longest entry, and of all entries.
+    is_transposed: bool,
+    sizes: Sizes,
+}
+
+enum Scaled<'a> {
+    AsGiven(Rationals<'a>),
+    Held(Sparse<Numbers>),
+    Spooled(Spool),
+}
+
+#[derive(Default)]
+struct Sizes {
+    non_zeros: usize,
+    /// The words of the longest entry, of the longest row, and of all entries.
     longest: usize,
+    longest_row: usize,
     words: usize,
+    /// Whether an entry is too long for a machine integer.
+    has_long: bool,
+    /// The logarithm of the product of the rows' lengths.
+    norm_bits: f64,
 }
 
 impl<'a> Integers<'a> {
-    pub fn new(a: &'a Sparse<Numbers>, cx: &Context) -> Result<Self, Error> {
-        let (mut matrix, mut contents) = (Cow::Borrowed(a), row_contents(a, cx)?);
-        let growth = added_bits(a, &contents);
-        if growth > 0 {
+    pub fn new(a: Rationals<'a>, cx: &Context) -> Result<Self, Error> {
+        let (mut matrix, mut contents) = (Scaled::AsGiven(a), row_contents(a, cx)?);
+        if let Rationals::Held(a) = a
+            && let growth @ 1.. = added_bits(a, &contents)
+        {
             // Denominators that go by columns would lengthen every row by all of them.
             let transposed = a.transposed(cx)?;
-            let by_columns = row_contents(&transposed, cx)?;
+            let by_columns = row_contents(Rationals::Held(&transposed), cx)?;
             if added_bits(&transposed, &by_columns) < growth {
-                (matrix, contents) = (Cow::Owned(transposed), by_columns);
+                (matrix, contents) = (Scaled::Held(transposed), by_columns);
             }
         }
+        let is_transposed = matches!(matrix, Scaled::Held(_));
         if !contents.iter().all(|content| content.small() == Ok(1)) {
-            matrix = Cow::Owned(
-                divide_rows(&matrix, &contents, cx)
-                    .map_err(|error| error.during("clearing the denominators"))?,
-            );
+            let divided = Scaled::divided(matrix.rows(), &contents, cx);
+            matrix = divided.map_err(|error| error.during("clearing the denominators"))?;
         }
-        let lengths = || matrix.all_numbers().iter().map(words);
         Ok(Self {
             content: product(&contents, cx)?,
-            longest: lengths().max().unwrap_or(0),
-            words: lengths().sum(),
+            is_transposed,
+            sizes: Sizes::of(matrix.rows(), cx)?,
             matrix,
         })
     }
 
-    pub fn matrix(&self) -> &Sparse<Numbers> {
-        &self.matrix
+    pub fn rows(&self) -> Rationals<'_> {
+        self.matrix.rows()
+    }
+
+    /// `None` if it is not in memory.
+    pub fn held(&self) -> Option<&Sparse<Numbers>> {
+        match self.rows() {
+            Rationals::Held(whole) => Some(whole),
+            Rationals::Spooled(_) => None,
+        }
+    }
+
+    /// The name of a checkpoint. Only a held matrix may be scaled by columns, which changes it.
+    pub fn key(&self, what: &str, prime: PrimeField) -> Key {
+        Key::of(
+            what,
+            &[&prime.modulus().to_le_bytes(), &[self.is_transposed.into()]],
+        )
     }
 
     pub fn order(&self) -> usize {
-        self.matrix.rows()
+        self.rows().shape().0
+    }
+
+    pub fn non_zeros(&self) -> usize {
+        self.sizes.non_zeros
     }
 
     /// The length of an average non-zero entry.
     pub fn mean_words(&self) -> usize {
-        self.words / self.matrix.non_zeros().max(1)
+        self.sizes.words / self.non_zeros().max(1)
     }
 
     pub fn longest_row_words(&self) -> usize {
-        let row_words = |row| self.matrix.numbers(row).iter().map(words).sum();
-        (0..self.order()).map(row_words).max().unwrap_or(0)
+        self.sizes.longest_row
+    }
+
+    pub fn has_long_entry(&self) -> bool {
+        self.sizes.has_long
     }
 
     /// The given matrix's determinant, from this one's.
@@ -79,20 +120,35 @@ impl<'a> Integers<'a> {
 
     /// The magnitude of every minor is below 2 to this power, by Hadamard's inequality.
     pub fn hadamard_bits(&self) -> usize {
-        let bits: f64 = (0..self.order())
-            .map(|row| norm_bits(self.matrix.numbers(row)))
-            .sum();
         // The margins cover the rounding of up to 2^26 terms.
-        (bits * 1.000_001) as usize + 2
+        (self.sizes.norm_bits * 1.000_001) as usize + 2
     }
 
-    pub fn residues(&self, prime: PrimeField, cx: &Context) -> Result<Residues, Error> {
+    pub fn residues<'b>(
+        &'b self,
+        prime: PrimeField,
+        cx: &'b Context,
+    ) -> Result<Operand<'b>, Error> {
+        match self.held() {
+            Some(whole) => self.held_residues(whole, prime, cx).map(Operand::Held),
+            None => Ok(
+                Operand::modulo(self.rows(), "integers", prime, cx)?.expect("they are integers")
+            ),
+        }
+    }
+
+    fn held_residues(
+        &self,
+        whole: &Sparse<Numbers>,
+        prime: PrimeField,
+        cx: &Context,
+    ) -> Result<Residues, Error> {
         let (n, field) = (self.order(), Field::from(prime));
-        let reducer = Reducer::new(prime, self.longest);
-        if Residues::is_smaller_dense(&field, (n, n), self.matrix.non_zeros()) {
+        let reducer = Reducer::new(prime, self.sizes.longest);
+        if Residues::is_smaller_dense(&field, (n, n), whole.non_zeros()) {
             let dense = Dense::from_rows(&field, (n, n), cx, |row, residues| {
                 residues.fill(0);
-                for (col, entry) in self.matrix.entries(row) {
+                for (col, entry) in whole.entries(row) {
                     residues[col] = reducer.reduce(entry);
                 }
             });
@@ -101,12 +157,55 @@ impl<'a> Integers<'a> {
         let mut residues = Sparse::new(&field, n, cx)?;
         for row in 0..n {
             cx.check_cancelled()?;
-            for (col, entry) in self.matrix.entries(row) {
+            for (col, entry) in whole.entries(row) {
                 residues.push_unless_zero(col, &[reducer.reduce(entry)])?;
             }
             residues.end_row()?;
         }
         Ok(Residues::Sparse(field, residues))
+    }
+}
+
+impl Scaled<'_> {
+    fn rows(&self) -> Rationals<'_> {
+        match self {
+            Self::AsGiven(given) => *given,
+            Self::Held(whole) => Rationals::Held(whole),
+            Self::Spooled(spool) => Rationals::Spooled(spool),
+        }
+    }
+
+    /// It lies where `a` does.
+    fn divided(a: Rationals, contents: &[Number], cx: &Context) -> Result<Self, Error> {
+        let mut spool = match a {
+            Rationals::Held(whole) => return divide_rows(whole, contents, cx).map(Self::Held),
+            Rationals::Spooled(given) => Spool::new(given.heading.clone(), None, cx)?,
+        };
+        a.visit(cx, &mut |first, block| {
+            let quotients = divide_rows(block, &contents[first..first + block.rows()], cx)?;
+            spool.push(first, Rows::Rationals(quotients), cx)
+        })?;
+        Ok(Self::Spooled(spool))
+    }
+}
+
+impl Sizes {
+    fn of(a: Rationals, cx: &Context) -> Result<Self, Error> {
+        let mut sizes = Self::default();
+        a.visit(cx, &mut |_, block| {
+            for row in (0..block.rows()).map(|row| block.numbers(row)) {
+                cx.check_cancelled()?;
+                let row_words = row.iter().map(words).sum();
+                sizes.non_zeros += row.len();
+                sizes.longest = row.iter().map(words).fold(sizes.longest, Ord::max);
+                sizes.longest_row = sizes.longest_row.max(row_words);
+                sizes.words += row_words;
+                sizes.has_long |= row.iter().any(|entry| entry.small().is_err());
+                sizes.norm_bits += norm_bits(row);
+            }
+            Ok(())
+        })?;
+        Ok(sizes)
     }
 }
 
@@ -162,8 +261,13 @@ fn words(entry: &Number) -> usize {
 }
 
 /// For each row, the greatest fraction of which all its entries are integer multiples.
-fn row_contents(a: &Sparse<Numbers>, cx: &Context) -> Result<Numbers, Error> {
+fn row_contents(a: Rationals, cx: &Context) -> Result<Numbers, Error> {
     let mut contents = Numbers::new(cx);
+    a.visit(cx, &mut |_, block| add_contents(block, &mut contents, cx))?;
+    Ok(contents)
+}
+
+fn add_contents(a: &Sparse<Numbers>, contents: &mut Numbers, cx: &Context) -> Result<(), Error> {
     for row in 0..a.rows() {
         let (mut divisor, mut multiple) = (UBig::ZERO, UBig::ONE);
         for entry in a.numbers(row) {
@@ -179,7 +283,7 @@ fn row_contents(a: &Sparse<Numbers>, cx: &Context) -> Result<Numbers, Error> {
         let content = RBig::from_parts(divisor.max(UBig::ONE).into(), multiple);
         contents.add(Number::from_ratio(content))?;
     }
-    Ok(contents)
+    Ok(())
 }
 
 /// How much longer, at most, the numerators get when rows are divided by their contents.

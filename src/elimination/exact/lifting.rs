@@ -15,7 +15,7 @@ use super::integers::Integers;
 use super::short::ShortEntries;
 use crate::context::{Buffer, Context};
 use crate::error::Error;
-use crate::field::{PrimeField, Sampler};
+use crate::field::{Number, PrimeField, Sampler};
 use crate::matrix::{Dense, Factorization};
 
 /// The size of the entries of b, and of the weights that make one number of x.
@@ -25,6 +25,8 @@ const RANDOM_BITS: usize = 16;
 enum Operator {
     Short(ShortEntries),
     Expanded(Expansion),
+    /// Machine integers that are not in memory, and are read for each step.
+    Spooled,
 }
 
 pub(super) struct Lifting {
@@ -51,12 +53,15 @@ impl Lifting {
         cx: &Context,
     ) -> Result<Option<Self>, Error> {
         let n = a.order();
-        let operator = match ShortEntries::new(a, field.modulus(), cx)? {
-            Some(short) => Operator::Short(short),
-            None => match Expansion::new(a.matrix(), field.modulus(), cx)? {
+        let operator = match (ShortEntries::new(a, field.modulus(), cx)?, a.held()) {
+            (Some(short), _) => Operator::Short(short),
+            (None, Some(held)) => match Expansion::new(held, field.modulus(), cx)? {
                 Some(expansion) => Operator::Expanded(expansion),
                 None => return Ok(None),
             },
+            // With digits below 2^32, the 2^26 products of a row add up to less than 2^121.
+            (None, None) if !a.has_long_entry() && field.bits() <= 32 => Operator::Spooled,
+            (None, None) => return Ok(None),
         };
         let mut sampler = Sampler::seeded(b"lifting");
         let mut draw = || 1 + sampler.below(1 << RANDOM_BITS);
@@ -78,11 +83,11 @@ impl Lifting {
     }
 
     /// Takes up to `steps` more steps. Returns a likely divisor of det A, once it has one.
-    pub fn run(&mut self, steps: usize, cx: &Context) -> Result<Option<UBig>, Error> {
+    pub fn run(&mut self, a: &Integers, steps: usize, cx: &Context) -> Result<Option<UBig>, Error> {
         cx.begin("lifting", self.last_step as u64);
         cx.advance(self.steps as u64);
         for _ in 0..steps {
-            self.step(cx)?;
+            self.step(a, cx)?;
             cx.advance(1);
             if self.steps >= self.next_attempt.min(self.last_step) {
                 self.next_attempt += self.next_attempt / 4;
@@ -95,11 +100,24 @@ impl Lifting {
         Ok(None)
     }
 
-    fn step(&mut self, cx: &Context) -> Result<(), Error> {
+    fn step(&mut self, integers: &Integers, cx: &Context) -> Result<(), Error> {
         let x = self.solve(cx)?;
         match &mut self.a {
             Operator::Short(a) => a.advance(&mut self.residual, &x, cx)?,
             Operator::Expanded(a) => a.advance(&mut self.residual, &x, cx),
+            Operator::Spooled => integers.rows().visit(cx, &mut |first, block| {
+                for (row, residual) in self.residual[first..][..block.rows()]
+                    .iter_mut()
+                    .enumerate()
+                {
+                    let term = |(col, entry): (usize, &Number)| {
+                        i128::from(entry.small().unwrap_or(0)) * i128::from(x[col])
+                    };
+                    let image: i128 = block.entries(row).map(term).sum();
+                    *residual = (*residual - image) / i128::from(self.field.modulus());
+                }
+                Ok(())
+            })?,
         }
         let terms = x.iter().zip(&self.weights);
         let digit: u128 = terms

@@ -4,6 +4,9 @@
 //! would take many primes, p-adic lifting first finds the denominator of a random system's solution.
 //! It divides the determinant and is most often nearly all of it, which leaves little to remainder
 //! (Abbott, Bronstein and Mulders, 1999).
+//!
+//! The primes are dealt to the processes of a cluster, and the first of them lifts. Each residue and
+//! the divisor are checkpoints.
 
 mod bareiss;
 mod denominator;
@@ -16,15 +19,17 @@ mod short;
 #[cfg(test)]
 mod tests;
 
+use dashu_int::UBig;
+
 use self::integers::Integers;
 use self::lifting::Lifting;
 use self::primes::Primes;
 use self::remainders::Remainders;
-use crate::context::{Charge, Context};
+use crate::context::{Charge, Context, Record, Unpacker};
 use crate::elimination::factor;
 use crate::error::Error;
 use crate::field::{Number, PrimeField};
-use crate::matrix::{Factorization, Numbers, Sparse};
+use crate::matrix::{Factorization, Rationals};
 
 /// A value is likely once it is this much shorter than the modulus.
 const SPARE_BITS: usize = 20;
@@ -53,7 +58,7 @@ pub(crate) struct DeterminantSearch<'a> {
     a: Integers<'a>,
     cx: &'a Context,
     _long_numbers: Charge,
-    /// Whether a prime for each thread has been found not to fit in memory.
+    /// Whether a prime for each thread would not fit in memory.
     is_short_of_memory: bool,
     primes: Primes,
     known: Remainders,
@@ -66,8 +71,8 @@ pub(crate) struct DeterminantSearch<'a> {
 
 impl<'a> DeterminantSearch<'a> {
     /// For a square matrix.
-    pub fn new(a: &'a Sparse<Numbers>, cx: &'a Context) -> Result<Self, Error> {
-        assert_eq!(a.rows(), a.cols());
+    pub fn new(a: Rationals<'a>, cx: &'a Context) -> Result<Self, Error> {
+        assert_eq!(a.shape().0, a.shape().1);
         let a = Integers::new(a, cx)?;
         let hadamard_bits = a.hadamard_bits();
         let lifting_pays = a.order() >= ROWS_PER_WORD * a.mean_words();
@@ -76,7 +81,7 @@ impl<'a> DeterminantSearch<'a> {
             known: Remainders::new(hadamard_bits),
             cx,
             _long_numbers: cx.charge(LONG_NUMBERS * hadamard_bits as u128 / 8)?,
-            is_short_of_memory: false,
+            is_short_of_memory: a.held().is_none(),
             lifting_primes: lifting_pays.then(|| Primes::for_lifting(&a)),
             least_bits: 0,
             faulty: false,
@@ -93,7 +98,7 @@ impl<'a> DeterminantSearch<'a> {
         while !self.is_settled() {
             if self.known.bits() < FIRST_BITS {
                 self.add_primes(1, self.cx)?;
-            } else if self.a.order() <= BAREISS_ORDER {
+            } else if self.a.order() <= BAREISS_ORDER && self.a.held().is_some() {
                 self.known.settle(bareiss::determinant(&self.a, self.cx)?);
             } else if let Some(field) = self.lifting_primes.as_mut().map(Primes::take) {
                 self.lift(field)?;
@@ -120,51 +125,94 @@ impl<'a> DeterminantSearch<'a> {
 
     /// Takes one prime, and unless that is enough or the matrix is singular there, lifts from it.
     fn lift(&mut self, field: PrimeField) -> Result<(), Error> {
-        let (factors, residue) = eliminate(&self.a, field, self.cx)?;
+        let (cx, alone, mut factors) = (self.cx, &self.cx.by_itself(), None);
+        let residue = cx.find_once(self.a.key("residue", field), 0, || {
+            let (found, residue) = eliminate(&self.a, field, alone)?;
+            factors = Some(found);
+            cx.filled(residue, 1)
+        })?;
+        let residue = Unpacker(&residue).word()?;
         self.known.add(field, residue);
-        if residue == 0 || self.is_settled() {
-            return Ok(());
+        if residue != 0 && !self.is_settled() {
+            self.lifting_primes = None;
+            self.find_divisor(field, factors)?;
         }
-        self.lifting_primes = None;
-        let mut lifting = match Lifting::new(&self.a, field, factors, self.cx) {
-            Ok(Some(lifting)) => lifting,
-            // Remaindering alone is slower, but needs no digits.
-            Ok(None) | Err(Error::Limit(_)) => return Ok(()),
-            Err(error) => return Err(error),
-        };
-        // A short determinant may come with a long solution, so the primes keep racing it.
-        let mean_row = self.a.matrix().non_zeros() / self.a.order();
-        while !self.is_settled() {
-            match lifting.run(STEPS_PER_PRIME.max(mean_row / 2), self.cx)? {
-                Some(divisor) => {
-                    self.known.divide_by(divisor);
-                    break;
+        cx.leave_prime(field.modulus())
+    }
+
+    /// A short determinant may come with a long solution, so the primes keep racing the lifting.
+    fn find_divisor(
+        &mut self,
+        field: PrimeField,
+        mut factors: Option<Box<dyn Factorization>>,
+    ) -> Result<(), Error> {
+        let (cx, alone, mut lifting) = (self.cx, &self.cx.by_itself(), None);
+        let steps = STEPS_PER_PRIME.max(self.a.non_zeros() / self.a.order() / 2);
+        let mut divisor = cx
+            .recall(self.a.key("divisor", field))?
+            .unwrap_or(cx.buffer());
+        while divisor.is_empty() && !self.is_settled() {
+            divisor = cx.team().find_at(0, cx, || {
+                if lifting.is_none() {
+                    let again = || Ok::<_, Error>(eliminate(&self.a, field, alone)?.0);
+                    let factors = factors.take().map_or_else(again, Ok)?;
+                    lifting = match Lifting::new(&self.a, field, factors, alone) {
+                        // Remaindering alone is slower, but needs no digits.
+                        Err(Error::Limit(_)) => None,
+                        started => started?,
+                    };
                 }
-                None => self.add_primes(1, self.cx)?,
+                let found = match &mut lifting {
+                    Some(lifting) => lifting.run(&self.a, steps, alone)?,
+                    None => Some(UBig::ONE),
+                };
+                let mut record: Record = cx.buffer();
+                found.map_or(Ok(()), |found| record.push_bytes(&found.to_le_bytes()))?;
+                Ok(record)
+            })?;
+            if divisor.is_empty() {
+                self.add_primes(1, cx)?;
             }
+        }
+        if !divisor.is_empty() {
+            cx.record(self.a.key("divisor", field), &divisor)?;
+            (self.known).divide_by(UBig::from_le_bytes(Unpacker(&divisor).bytes()?));
         }
         Ok(())
     }
 
     /// Takes a prime for each thread, or a single one where memory holds only one elimination.
     fn remainder(&mut self) -> Result<(), Error> {
-        self.cx
-            .begin("remaindering", self.known.bits_at_most() as u64);
-        self.cx.advance(self.known.bits() as u64);
+        let cx = self.cx;
+        cx.begin("remaindering", self.known.bits_at_most() as u64);
+        cx.advance(self.known.bits() as u64);
         let alone = self.is_short_of_memory || self.a.order() < ORDER_WORTH_A_THREAD;
-        let count = if alone { 1 } else { self.cx.threads() };
-        match self.add_primes(count, &self.cx.unwatched()) {
-            Err(Error::Limit(_)) if count > 1 => self.is_short_of_memory = true,
-            outcome => outcome?,
-        }
-        Ok(())
+        let count = cx
+            .team()
+            .least(if alone { 1 } else { cx.threads() as u64 })?;
+        self.add_primes(count as usize, &cx.unwatched())
     }
 
+    /// Takes `count` primes for each process.
     fn add_primes(&mut self, count: usize, cx: &Context) -> Result<(), Error> {
-        let primes: Vec<PrimeField> = (0..count).map(|_| self.primes.take()).collect();
-        let residues =
-            cx.try_in_parallel(&primes, |&prime| Ok(eliminate(&self.a, prime, cx)?.1))?;
-        for (prime, residue) in primes.into_iter().zip(residues) {
+        let (team, alone) = (cx.team(), &cx.by_itself());
+        let primes = Vec::from_iter((0..count * team.processes()).map(|_| self.primes.take()));
+        let own = &primes[count * team.process()..][..count];
+        let residue = |&prime: &PrimeField| match cx.recall(self.a.key("residue", prime))? {
+            Some(known) => Unpacker(&known).word(),
+            None => Ok(eliminate(&self.a, prime, alone)?.1),
+        };
+        let found = match cx.try_in_parallel(own, residue) {
+            Err(Error::Limit(_)) if count > 1 => {
+                self.is_short_of_memory = true;
+                own.iter().map(residue).collect()
+            }
+            found => found,
+        };
+        let residues = team.gather(&found?, cx)?;
+        for (prime, &residue) in primes.into_iter().zip(residues.iter().flatten()) {
+            cx.record(self.a.key("residue", prime), &[residue])?;
+            cx.leave_prime(prime.modulus())?;
             self.known.add(prime, residue);
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use super::integers::Integers;
 use crate::context::Context;
+use crate::elimination::Operand;
 use crate::error::Error;
 use crate::field::PrimeField;
 use crate::matrix::{Dense, Residues};
@@ -23,8 +24,11 @@ impl ShortEntries {
     /// A residual then stays below 2^31 − 2, if it starts there: it is at most that sum, plus the
     /// last one over p.
     pub fn new(a: &Integers, p: u64, cx: &Context) -> Result<Option<Self>, Error> {
+        let Some(held) = a.held() else {
+            return Ok(None);
+        };
         let row_sum = |row| {
-            let mut entries = a.matrix().numbers(row).iter();
+            let mut entries = held.numbers(row).iter();
             entries.try_fold(0u64, |sum, entry| {
                 sum.checked_add(entry.small().ok()?.unsigned_abs())
             })
@@ -34,7 +38,7 @@ impl ShortEntries {
             return Ok(None);
         }
         let field = PrimeField::new(AUXILIARY).expect("a prime");
-        let Residues::Dense(a) = a.residues(field, cx)? else {
+        let Operand::Held(Residues::Dense(a)) = a.residues(field, cx)? else {
             return Ok(None);
         };
         let inverse = field.inv(p);

@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::*;
 use crate::claim::{Claim, Question};
 use crate::field::Sampler;
-use crate::matrix::{Residues, Rows};
+use crate::matrix::{Numbers, Residues, Rows, Sparse};
 use crate::testing::{cx, prime};
 
 /// One order for Bareiss's elimination, and one for lifting or primes alone.
@@ -59,7 +59,7 @@ fn confirm<'a>(
     truth: &Number,
     cx: &'a Context,
 ) -> (DeterminantSearch<'a>, usize) {
-    let mut search = DeterminantSearch::new(a, cx).unwrap();
+    let mut search = DeterminantSearch::new(Rationals::Held(a), cx).unwrap();
     let mut drawn = ((1 << 61)..).filter_map(PrimeField::new);
     for refutations in 0..10 {
         let candidate = search.candidate().unwrap();
@@ -84,7 +84,7 @@ fn primes_for(a: &Sparse<Numbers>, truth: impl Into<RBig>) -> usize {
 
 /// Of a matrix of integers.
 fn by_bareiss(a: &Sparse<Numbers>) -> IBig {
-    let integers = Integers::new(a, cx()).unwrap();
+    let integers = Integers::new(Rationals::Held(a), cx()).unwrap();
     let determinant = integers.unscale(bareiss::determinant(&integers, cx()).unwrap());
     determinant.to_ratio().into_parts().0
 }
@@ -292,7 +292,13 @@ fn hadamard_matrices_meet_the_bound() {
             RBig::from((&scale + u8::from(j == 0 && n == 4)) * IBig::from(sign(i, j)))
         });
         let bits = IBig::from(by_bareiss(&a).into_parts().1).bit_len();
-        assert!((bits..=bits + 2).contains(&Integers::new(&a, cx()).unwrap().hadamard_bits()));
+        assert!(
+            (bits..=bits + 2).contains(
+                &Integers::new(Rationals::Held(&a), cx())
+                    .unwrap()
+                    .hadamard_bits()
+            )
+        );
     }
 }
 
@@ -301,7 +307,7 @@ fn refuting_the_true_value_ends_in_a_fault() {
     let sampler = &mut Sampler::seeded(b"fault");
     for n in ORDERS {
         let a = matrix(n, |_, _| signed(30, sampler).into());
-        let mut search = DeterminantSearch::new(&a, cx()).unwrap();
+        let mut search = DeterminantSearch::new(Rationals::Held(&a), cx()).unwrap();
         let outcome = ((1 << 61)..)
             .filter_map(PrimeField::new)
             .take(10)

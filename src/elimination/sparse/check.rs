@@ -4,13 +4,43 @@ use super::factors::Factors;
 use crate::context::Context;
 use crate::elimination::tested::test_lanes;
 use crate::error::Error;
-use crate::field::{Arithmetic, Sampler};
-use crate::matrix::{Dense, Factorization, Sweep};
+use crate::field::{Arithmetic, Field, Sampler};
+use crate::matrix::{Dense, Factorization, Pivots, Sparse, Sweep};
 
 impl Factors {
     pub fn check(&self, sampler: &mut Sampler, cx: &Context) -> Result<(), Error> {
-        let lanes = test_lanes(&self.field);
-        let mut random = |rows| Dense::random(&self.field, (rows, lanes), sampler, cx);
+        check(&self.field, &self.a, self, sampler, cx)
+    }
+}
+
+pub(super) fn check(
+    field: &Field,
+    a: &Sparse,
+    factors: &dyn Factorization,
+    sampler: &mut Sampler,
+    cx: &Context,
+) -> Result<(), Error> {
+    let pivots = factors.pivots();
+    Trial {
+        field,
+        a,
+        factors,
+        pivots,
+    }
+    .run(sampler, cx)
+}
+
+struct Trial<'a> {
+    field: &'a Field,
+    a: &'a Sparse,
+    factors: &'a dyn Factorization,
+    pivots: &'a Pivots,
+}
+
+impl Trial<'_> {
+    fn run(&self, sampler: &mut Sampler, cx: &Context) -> Result<(), Error> {
+        let lanes = test_lanes(self.field);
+        let mut random = |rows| Dense::random(self.field, (rows, lanes), sampler, cx);
         let (rank, rows, cols) = (self.pivots.rank(), self.a.rows(), self.a.cols());
         let fault = if !self.solves(&random(rank)?, cx)? {
             "do not solve a system"
@@ -33,22 +63,22 @@ impl Factors {
     }
 
     fn solves(&self, b: &Dense, cx: &Context) -> Result<bool, Error> {
-        let image = self.image(&self.solve(b.copy(cx)?, cx)?, cx)?;
+        let image = self.image(&self.factors.solve(b.copy(cx)?, cx)?, cx)?;
         Ok(image.has_rows(&self.pivots.rows, b))
     }
 
     fn finds_kernel(&self, mut v: Dense, cx: &Context) -> Result<bool, Error> {
         let zeros = self.field.zeros(v.cols());
         (self.pivots.cols.iter()).for_each(|&col| v.write_row(col, &zeros));
-        self.complete_kernel(&mut v, cx)?;
+        self.factors.complete_kernel(&mut v, cx)?;
         Ok(self.a.times(&v, cx)?.is_zero())
     }
 
     /// Whether (λᵀ·L)·D·(U·φ) = λᵀ·M·φ in each pair of lanes.
     fn multiplies_back(&self, lambda: &Dense, phi: &Dense, cx: &Context) -> Result<bool, Error> {
-        let mut left = swept(self.lower_sweep(phi.cols(), cx)?, lambda, cx)?;
+        let mut left = swept(self.factors.lower_sweep(phi.cols(), cx)?, lambda, cx)?;
         left.scale_rows(&self.pivots.diagonal, cx)?;
-        let right = swept(self.upper_sweep(phi.cols(), cx)?, phi, cx)?;
+        let right = swept(self.factors.upper_sweep(phi.cols(), cx)?, phi, cx)?;
         let on_minor = (self.image(phi, cx)?).gather_rows(self.pivots.rows.iter().copied(), cx)?;
         Ok(left.transposed_times(&right, cx)? == lambda.transposed_times(&on_minor, cx)?)
     }

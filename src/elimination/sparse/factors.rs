@@ -8,7 +8,6 @@ use std::ops::Range;
 use super::pivot_block::{NONE, places};
 use super::strategy::Outcome;
 use crate::context::{Buffer, Context};
-use crate::elimination::Revealed;
 use crate::error::Error;
 use crate::field::{Arithmetic, Field, LaneSum};
 use crate::matrix::{Dense, Elements, Factorization, NewSweep, Pivots, Sparse, Sweep, Values};
@@ -26,7 +25,7 @@ pub(super) struct Factors {
     /// 1/d for each sparse pivot d.
     inverses: Elements,
     /// The dense blocks, each with the place of its first pivot.
-    corners: Buffer<(usize, Revealed)>,
+    corners: Buffer<(usize, Box<dyn Factorization>)>,
 }
 
 impl Factors {
@@ -40,8 +39,7 @@ impl Factors {
         }
         let inverses = pivots.diagonal.inverses(field, cx)?;
         for minor in minors.into_iter().filter(|minor| !minor.rows.is_empty()) {
-            let shape = (minor.factors.lu.rows(), minor.factors.lu.cols());
-            let (first, corner) = (pivots.rank(), Revealed::wrap(minor.factors, shape, cx)?);
+            let (first, corner) = (pivots.rank(), minor.factors.for_provers(cx)?);
             (pivots.rows).extend(minor.rows.iter().map(|&row| row as usize))?;
             (pivots.cols).extend(minor.cols.iter().map(|&col| col as usize))?;
             pivots.diagonal.extend(corner.pivots().diagonal.vector())?;

@@ -16,7 +16,8 @@
 //!    if S is no fuller than A, it is built ([`explicit`]) and step 1 is repeated on it.
 //! 3. Otherwise S is not built. [`implicit`] gives any block of it, or its product with vectors, by
 //!    substitution in T, many columns to a pass. [`remainder`] samples blocks for the dense kernel
-//!    until random vectors show that nothing is left. So a vast S of low rank is cheap.
+//!    until random vectors show that nothing is left. So a vast S of low rank is cheap. With a work
+//!    folder or a cluster, a large block is eliminated in stripes.
 //! 4. If the rank of S turns out high, rounds of low fill ([`markowitz`]) are tried in place of T,
 //!    and kept if they lead to a smaller S. Irregular meshes and networks need this.
 //!
@@ -34,6 +35,7 @@ mod explicit;
 mod factors;
 mod implicit;
 mod markowitz;
+mod minor;
 mod pivot_block;
 pub(super) mod profile;
 mod remainder;

@@ -4,20 +4,20 @@
 //! account for, takes a sample of them and of the columns where those are non-zero, and eliminates
 //! that block. The work follows the rank and not the size.
 
-use super::pivot_block::PivotBlock;
-use crate::context::{Buffer, Context};
-use crate::elimination::dense::{self, Factor, Pluq};
-use crate::error::Error;
-use crate::field::{Field, Sampler};
-use crate::kernel::Sign;
-use crate::matrix::{Dense, Sparse};
+use bytemuck::cast_slice;
 
-/// A non-singular minor, by rows and columns in pivot order, and its factors.
-pub(super) struct Minor {
-    pub rows: Buffer<u32>,
-    pub cols: Buffer<u32>,
-    pub factors: Pluq,
-}
+use super::fingerprint;
+use super::minor::{Minor, MinorFactors, bordered};
+use super::pivot_block::PivotBlock;
+use crate::context::{Buffer, Context, Key};
+use crate::elimination::dense::{self, Factor, Pluq};
+use crate::elimination::stripes::{self, Layout, Supply, disk_remedy};
+use crate::error::Error;
+use crate::field::Sampler;
+use crate::kernel::Sign;
+use crate::matrix::{Dense, Factorization, Sparse};
+
+const DENSE_PHASE: &str = "eliminating a dense part";
 
 /// A Schur complement, reached from either side, and its elimination so far.
 pub(super) struct Remainder<'a> {
@@ -59,7 +59,7 @@ impl<'a> Remainder<'a> {
             }
             let (rows, cols) = self.next_block(sampler)?;
             let whole = (rows.len(), cols.len()) == (self.rows.len(), self.cols.len());
-            self.extend(rows, cols)?;
+            self.extend(&rows, &cols)?;
             let gained = self.minor.rows.len() - before;
             if whole || gained == self.rows.len().min(self.cols.len()) {
                 break;
@@ -114,12 +114,8 @@ impl<'a> Remainder<'a> {
         (pivot_cols.iter()).for_each(|&col| taken[col as usize] = true);
         let mut cols = cx.collect(cols.iter().copied().filter(|&col| !taken[col as usize]))?;
         let mut x = Dense::random(side.field, (cols.len(), side.field.lanes()), sampler, cx)?;
-        let mut correction = side.times(pivot_rows, &cols, &x)?;
-        if transpose {
-            minor.factors.solve_minor_transposed(&mut correction, cx)?;
-        } else {
-            minor.factors.solve_minor(&mut correction, cx)?;
-        }
+        let correction = side.times(pivot_rows, &cols, &x)?;
+        let mut correction = minor.factors.solve(correction, transpose, cx)?;
         correction.negate(cx)?;
         x.append(&correction)?;
         cols.extend_from_slice(pivot_cols)?;
@@ -138,92 +134,97 @@ impl<'a> Remainder<'a> {
     }
 
     /// Adds the pivots that lie in the block of `rows` and `cols`.
-    fn extend(&mut self, mut rows: Buffer<u32>, mut cols: Buffer<u32>) -> Result<(), Error> {
+    fn extend(&mut self, rows: &[u32], cols: &[u32]) -> Result<(), Error> {
         let (field, cx) = (self.plain.field, self.plain.cx);
         if rows.is_empty() || cols.is_empty() {
             return Ok(());
         }
+        let minor = std::mem::replace(&mut self.minor, Minor::empty(field, cx)?);
         let joined = |first: &[u32], rest: &[u32]| cx.collect(first.iter().chain(rest).copied());
-        let mut minor = std::mem::replace(&mut self.minor, Minor::empty(field, cx)?);
-        // Eliminating a small minor again costs less than the copies that a border takes.
-        if 2 * minor.rows.len() < rows.len().min(cols.len()) {
-            (rows, cols) = (joined(&minor.rows, &rows)?, joined(&minor.cols, &cols)?);
-            minor = Minor::empty(field, cx)?;
-        }
-        let old = minor.rows.len();
-        let mut corner = self.block(&joined(&minor.rows, &rows)?, &cols)?;
-        let mut borders = None;
-        if old > 0 {
-            let mut right = corner.gather_rows(0..old, cx)?;
-            corner = corner.gather_rows(old..old + rows.len(), cx)?;
-            let mut below = self.block(&rows, &minor.cols)?.transposed(cx)?;
-            minor.factors.solve(Factor::Lower, &mut right, cx)?;
-            minor
-                .factors
-                .solve(Factor::UpperTransposed, &mut below, cx)?;
-            below = below.transposed(cx)?;
-            corner.add_product(Sign::Minus, below.view(), right.view(), cx)?;
-            borders = Some((right, below));
-        }
-        let corner = dense::eliminate(corner, "eliminating a dense part", cx)?;
-        cx.begin("eliminating", 0);
-        let gained = corner.rank;
-        (minor.rows).extend(corner.rows[..gained].iter().map(|&at| rows[at]))?;
-        (minor.cols).extend(corner.cols[..gained].iter().map(|&at| cols[at]))?;
-        minor.factors = match borders {
-            None => corner,
-            Some((right, below)) => bordered(&minor.factors, &right, &below, &corner, cx)?,
+        let (all_rows, all_cols) = (joined(&minor.rows, rows)?, joined(&minor.cols, cols)?);
+        let shape = (all_rows.len(), all_cols.len());
+        // With the minor's lines first, the whole block has its pivots and then those of the border.
+        let is_striped = Layout::is_called_for(field, shape, cx)?;
+        let grown = match minor.factors {
+            // Eliminating a small minor again costs less than the copies that a border takes.
+            MinorFactors::Held(old)
+                if !is_striped && 2 * old.rank >= rows.len().min(cols.len()) =>
+            {
+                self.with_border(&old, &all_rows, &all_cols)
+            }
+            spent => {
+                drop(spent);
+                match is_striped {
+                    true => self.in_stripes(&all_rows, &all_cols),
+                    false => self.in_memory(&all_rows, &all_cols),
+                }
+            }
         };
-        self.minor = minor;
+        let disk = || disk_remedy(Dense::stored_bytes(field, shape.0, shape.1));
+        self.minor = grown.map_err(|error| cx.or_on_disk(error, disk))?;
+        cx.begin("eliminating", 0);
         Ok(())
     }
-}
 
-impl Minor {
-    fn empty(field: &Field, cx: &Context) -> Result<Self, Error> {
-        Ok(Self {
-            rows: cx.buffer(),
-            cols: cx.buffer(),
-            factors: in_order(Dense::zeros(field, 0, 0, cx)?, cx)?,
+    fn in_memory(&self, rows: &[u32], cols: &[u32]) -> Result<Minor, Error> {
+        let cx = self.plain.cx;
+        let pluq = dense::eliminate(self.block(rows, cols)?, DENSE_PHASE, cx)?;
+        Ok(Minor {
+            rows: picked(rows, &pluq.rows[..pluq.rank], cx)?,
+            cols: picked(cols, &pluq.cols[..pluq.rank], cx)?,
+            factors: MinorFactors::Held(pluq),
+        })
+    }
+
+    fn in_stripes(&self, rows: &[u32], cols: &[u32]) -> Result<Minor, Error> {
+        let (plain, cx) = (self.plain, self.plain.cx);
+        let positions = cx.collect(plain.positions.iter().flat_map(|&(row, col)| [row, col]))?;
+        let block = [cast_slice(&positions), cast_slice(rows), cast_slice(cols)];
+        let supply = Supply {
+            field: plain.field.clone(),
+            shape: (rows.len(), cols.len()),
+            key: Key::of(
+                "remainder",
+                &[&fingerprint(plain.a, cx)?, block[0], block[1], block[2]],
+            ),
+            dealt: None,
+            is_fill: true,
+            rows: Box::new(|wanted| self.block(&rows[wanted], cols)),
+        };
+        let stripes = stripes::eliminate(supply, cx)?;
+        Ok(Minor {
+            rows: picked(rows, &stripes.pivots().rows, cx)?,
+            cols: picked(cols, &stripes.pivots().cols, cx)?,
+            factors: MinorFactors::Striped(Box::new(stripes)),
+        })
+    }
+
+    /// `rows` and `cols` start with those of the minor that `old` factors.
+    fn with_border(&self, old: &Pluq, rows: &[u32], cols: &[u32]) -> Result<Minor, Error> {
+        let (cx, rank) = (self.plain.cx, old.rank);
+        let mut corner = self.block(rows, &cols[rank..])?;
+        let mut right = corner.gather_rows(0..rank, cx)?;
+        corner = corner.gather_rows(rank..rows.len(), cx)?;
+        let mut below = self.block(&rows[rank..], &cols[..rank])?.transposed(cx)?;
+        old.solve(Factor::Lower, &mut right, cx)?;
+        old.solve(Factor::UpperTransposed, &mut below, cx)?;
+        below = below.transposed(cx)?;
+        corner.add_product(Sign::Minus, below.view(), right.view(), cx)?;
+        let corner = dense::eliminate(corner, DENSE_PHASE, cx)?;
+        let grown = |lines: &[u32], found: &[usize]| {
+            let gained = found[..corner.rank].iter().map(|&at| lines[rank + at]);
+            cx.collect(lines[..rank].iter().copied().chain(gained))
+        };
+        Ok(Minor {
+            rows: grown(rows, &corner.rows)?,
+            cols: grown(cols, &corner.cols)?,
+            factors: MinorFactors::Held(bordered(old, &right, &below, &corner, cx)?),
         })
     }
 }
 
-/// The factors that `lu` holds, of full rank and with no exchange of rows or columns.
-fn in_order(lu: Dense, cx: &Context) -> Result<Pluq, Error> {
-    let rank = lu.rows();
-    Ok(Pluq {
-        lu,
-        rows: cx.collect(0..rank)?,
-        cols: cx.collect(0..rank)?,
-        rank,
-    })
-}
-
-/// The factors of `old`'s pivots followed by `corner`'s, given U's part `right` and L's `below`.
-fn bordered(
-    old: &Pluq,
-    right: &Dense,
-    below: &Dense,
-    corner: &Pluq,
-    cx: &Context,
-) -> Result<Pluq, Error> {
-    let (field, rank) = (old.lu.field(), old.rank + corner.rank);
-    let (mut lu, mut element) = (Dense::zeros(field, rank, rank, cx)?, field.zeros(1));
-    let mut view = lu.view_mut();
-    for row in 0..old.rank {
-        cx.check_cancelled()?;
-        view.copy_entries((row, 0), old.lu.view(), row, 0..old.rank);
-        for (to, &from) in (old.rank..rank).zip(&corner.cols) {
-            right.view().read(row, from, &mut element);
-            view.write(row, to, &element);
-        }
-    }
-    for (new, row) in (old.rank..rank).enumerate() {
-        view.copy_entries((row, 0), below.view(), corner.rows[new], 0..old.rank);
-        view.copy_entries((row, old.rank), corner.lu.view(), new, 0..corner.rank);
-    }
-    in_order(lu, cx)
+fn picked(lines: &[u32], places: &[usize], cx: &Context) -> Result<Buffer<u32>, Error> {
+    cx.collect(places.iter().map(|&at| lines[at]))
 }
 
 /// `size` of `indices`, in their order, or all of them if they are not many more.

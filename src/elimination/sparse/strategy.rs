@@ -1,7 +1,8 @@
 //! Which kind of round comes next, and when the dense kernel takes over.
 
+use super::minor::Minor;
 use super::pivot_block::{PivotBlock, Positions};
-use super::remainder::{Minor, Remainder};
+use super::remainder::Remainder;
 use super::rounds::{Active, Round};
 use super::{components, markowitz, structural};
 use crate::context::{Buffer, Context};

@@ -1,12 +1,14 @@
 //! Dense arrays, a row or a column at a time.
 
+use std::sync::Arc;
+
 use super::floats::FloatWatch;
 use super::{Bytes, CHUNK_ENTRIES};
 use crate::error::{Error, Place};
 use crate::field::{Domain, Number};
 use crate::formats::{ElementType, streamed};
 use crate::limits;
-use crate::matrix::{Numbers, RowReader, Source};
+use crate::matrix::{InPlace, Numbers, RowBuilder, RowReader, Rows, Source};
 
 /// The entries after a header, as numbers of any sign and size.
 pub(super) struct Array<'a> {
@@ -47,8 +49,8 @@ impl<'a> Array<'a> {
     }
 
     pub fn read(mut self, domain: Domain) -> Result<Source<'a>, Error> {
-        let cx = self.bytes.input.cx.clone();
-        streamed::lines(
+        let (cx, in_place) = (self.bytes.input.cx.clone(), self.in_place(domain));
+        let source = streamed::lines(
             self.bytes.input.name.clone(),
             domain,
             self.shape,
@@ -58,7 +60,34 @@ impl<'a> Array<'a> {
                 self.lines = (count, len);
                 self
             },
-        )
+        );
+        Ok(source?.with_in_place(in_place))
+    }
+
+    /// Floats are read from the top, so that each warning is given once.
+    fn in_place(&self, domain: Domain) -> Option<InPlace> {
+        let ((rows, cols), element, big_endian) = (self.shape, self.element, self.big_endian);
+        let row_bytes = cols as u64 * element.width() as u64;
+        let rest = self.bytes.rest_in_place(rows as u64 * row_bytes);
+        let rest = rest.filter(|_| !self.by_columns && !self.floats.is_watching())?;
+        let field = domain.field();
+        Some(Arc::new(move |wanted, cx| {
+            let bytes = rest.skipping(wanted.start as u64 * row_bytes, cx);
+            let mut array = Array {
+                big_endian,
+                lines: (rows, cols),
+                done: wanted.start,
+                ..Array::new(bytes, (rows as u64, cols as u64), element)?
+            };
+            let builder = RowBuilder::new(&rest.name, field.clone(), cols);
+            let mut builder = builder.starting_at(wanted.start);
+            let (mut block, mut row) = (None, Numbers::new(cx));
+            for _ in wanted {
+                array.read_row(&mut row)?;
+                builder.push(&mut block, row.drain(), cx)?;
+            }
+            block.map_or_else(|| Rows::empty(field.as_ref(), cols, cx), Ok)
+        }))
     }
 
     fn watch_floats(&mut self, line: &[Number]) {

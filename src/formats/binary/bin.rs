@@ -1,16 +1,17 @@
 //! `matrix.bin`: a header of 64 bytes, then little-endian entries row by row (`spec/matrix.md`).
 
+use std::sync::Arc;
+
 use bytemuck::cast_slice_mut;
 
 use super::{Array, Bytes};
 use crate::context::Context;
 use crate::error::{Error, Place};
 use crate::field::{Arithmetic, Domain, Field, MAX_LIMBS, PrimeField};
-use crate::formats::regular::RegularFile;
-use crate::formats::{Body, ElementType, Format, Input};
+use crate::formats::{Body, ElementType, Format};
 use crate::kernel::{Cell, Kernel, ViewMut, element_from_bytes};
 use crate::limits;
-use crate::matrix::{Blocks, Dense, Heading, Rows, Source, block_rows};
+use crate::matrix::{Blocks, Dense, Heading, InPlace, Rows, Source, block_rows};
 
 pub(super) const MAGIC: &[u8] = b"CERTMAT\0";
 const NEWEST_VERSION: u32 = 2;
@@ -113,7 +114,8 @@ pub(super) fn open(mut bytes: Bytes<'_>) -> Result<Body<'_>, Error> {
         let heading = Heading::new(&bytes.input.name, domain, shape);
         let field = domain.field().expect("the domain is the stated field");
         let blocks = Unsigned::new(bytes, field, shape, width);
-        Ok(Source::new(heading, blocks))
+        let in_place = blocks.in_place();
+        Ok(Source::new(heading, blocks).with_in_place(in_place))
     }))
 }
 
@@ -174,32 +176,34 @@ impl<'a> Unsigned<'a> {
         }
     }
 
-    /// Has the threads read the rows that are left, each at its own place in `file`.
-    fn append_in_bands(
-        &mut self,
-        file: &RegularFile,
-        whole: &mut Dense,
-        cx: &Context,
-    ) -> Result<(), Error> {
-        let (name, field, shape, width) =
-            (&self.bytes.input.name, &self.field, self.shape, self.width);
-        let (first, start, row_bytes) = (self.done, self.bytes.offset, self.row_bytes());
-        let reader_at = |row: usize| {
-            let offset = start + (row - first) as u64 * row_bytes;
-            let input = Input::new(name, Box::new(file.skipping(offset)), cx);
-            let mut reader = Unsigned::new(Bytes::new(input), field.clone(), shape, width);
-            (reader.bytes.offset, reader.done) = (offset, row);
-            reader
-        };
-        whole.pad_to(shape.0, cx)?;
-        let mut whole = whole.view_mut();
-        Kernel::new(field, cx).share_rows(&mut whole.part(first.., ..), &|top, band| {
-            reader_at(first + top).read_rows(band, cx)?;
-            cx.advance(band.rows() as u64);
-            Ok(())
-        })?;
-        *self = reader_at(shape.0);
-        Ok(())
+    /// Makes readers that start at any row that is left, if the input is a file of the right length.
+    fn readers(
+        &self,
+    ) -> Option<impl Fn(usize, &Context) -> Unsigned<'static> + Send + Sync + use<>> {
+        let (field, shape, width) = (self.field.clone(), self.shape, self.width);
+        let (first, row_bytes) = (self.done, self.row_bytes());
+        let rest = (self.bytes).rest_in_place((shape.0 - first) as u64 * row_bytes)?;
+        Some(move |row: usize, cx: &Context| {
+            let bytes = rest.skipping((row - first) as u64 * row_bytes, cx);
+            Unsigned {
+                done: row,
+                ..Unsigned::new(bytes, field.clone(), shape, width)
+            }
+        })
+    }
+
+    fn in_place(&self) -> Option<InPlace> {
+        let reader_at = self.readers()?;
+        Some(Arc::new(move |rows, cx| {
+            reader_at(rows.start, cx).read_block(rows.len(), cx)
+        }))
+    }
+
+    fn read_block(&mut self, rows: usize, cx: &Context) -> Result<Rows, Error> {
+        // Zeroed pages cost nothing until entries arrive in them.
+        let mut block = Dense::zeros(&self.field, rows, self.shape.1, cx)?;
+        self.read_rows(&mut block.view_mut(), cx)?;
+        Ok(block.into())
     }
 
     fn read_rows(&mut self, rows: &mut ViewMut, cx: &Context) -> Result<(), Error> {
@@ -324,22 +328,25 @@ impl Blocks for Unsigned<'_> {
         if count == 0 {
             return self.bytes.end(self.shape).map(|()| None);
         }
-        // Zeroed pages cost nothing until entries arrive in them.
-        let mut block = Dense::zeros(&self.field, count, cols, cx)?;
-        self.read_rows(&mut block.view_mut(), cx)?;
-        Ok(Some(block.into()))
+        self.read_block(count, cx).map(Some)
     }
 
     fn append_in_place(&mut self, whole: &mut Dense, cx: &Context) -> Result<(), Error> {
-        let wanted = (self.shape.0 - self.done) as u64 * self.row_bytes();
-        let holds_all =
-            |file: &RegularFile| file.skipping(self.bytes.offset).bytes_left() >= wanted;
-        match self.bytes.input.regular().filter(holds_all) {
-            Some(file) => self.append_in_bands(&file, whole, cx),
-            None => whole.grow_to(self.shape.0, cx, &mut |row| {
+        let (first, rows) = (self.done, self.shape.0);
+        let Some(reader_at) = self.readers() else {
+            return whole.grow_to(rows, cx, &mut |row| {
                 cx.advance(1);
                 self.read_rows(row, cx)
-            }),
-        }
+            });
+        };
+        whole.pad_to(rows, cx)?;
+        let mut whole = whole.view_mut();
+        Kernel::new(&self.field, cx).share_rows(&mut whole.part(first.., ..), &|top, band| {
+            reader_at(first + top, cx).read_rows(band, cx)?;
+            cx.advance(band.rows() as u64);
+            Ok(())
+        })?;
+        *self = reader_at(rows, cx);
+        Ok(())
     }
 }

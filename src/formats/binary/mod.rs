@@ -12,8 +12,9 @@ mod sparse;
 
 use array::Array;
 
+use super::regular::RegularFile;
 use super::{Body, Format, Input, ReadOptions};
-use crate::context::Buffer;
+use crate::context::{Buffer, Context};
 use crate::error::{Error, Place};
 
 const FFLAS_MAGIC: &[u8] = b"FFBinFmt\n";
@@ -84,6 +85,24 @@ struct Bytes<'a> {
     has_more: bool,
 }
 
+/// The part of a file after its header, which can be read from any offset.
+struct Rest {
+    name: String,
+    file: RegularFile,
+    start: u64,
+}
+
+impl Rest {
+    fn skipping(&self, len: u64, cx: &Context) -> Bytes<'static> {
+        let offset = self.start + len;
+        let input = Input::new(&self.name, Box::new(self.file.skipping(offset)), cx);
+        Bytes {
+            offset,
+            ..Bytes::new(input)
+        }
+    }
+}
+
 impl<'a> Bytes<'a> {
     fn new(input: Input<'a>) -> Self {
         Self {
@@ -91,6 +110,16 @@ impl<'a> Bytes<'a> {
             offset: 0,
             has_more: false,
         }
+    }
+
+    /// The rest of the input, if it is a file in which just `len` bytes are left.
+    fn rest_in_place(&self, len: u64) -> Option<Rest> {
+        let file = self.input.regular().filter(|_| !self.has_more)?;
+        (file.skipping(self.offset).bytes_left() == len).then(|| Rest {
+            name: self.input.name.clone(),
+            file,
+            start: self.offset,
+        })
     }
 
     /// Moves on by the bytes that were `got` of those `wanted` from the file's `part`.

@@ -8,7 +8,9 @@ use super::file;
 use super::packing::{COMPRESSIONS, tar, zip};
 use crate::error::Error;
 use crate::field::Domain;
+use crate::field::Sampler;
 use crate::matrix::{Matrix, Source};
+use crate::{Context, Format, ReadOptions};
 
 #[derive(Debug, thiserror::Error)]
 #[error("the archive is offline")]
@@ -97,5 +99,64 @@ fn zeros_may_follow_gzip_and_nothing_may_follow_them() {
             file([padded, gzip(b"9,9\n")].concat()).refused("gzip stream is damaged … zeros");
         }
         file([&packed[..], b"not a gzip header"].concat()).refused("gzip stream is damaged");
+    }
+}
+
+#[test]
+fn entries_that_are_sorted_on_disk_give_the_same_matrix_and_the_same_complaints() {
+    const COUNT: usize = 100_000;
+    let (folder, mut sampler) = (tempfile::tempdir().unwrap(), Sampler::seeded(b"runs"));
+    let values = [
+        "1",
+        "-1",
+        "7",
+        "123456789012345678901234567890",
+        "-9223372036854775808",
+    ];
+    let mut line = |_| {
+        let [row, col, value] = [900, 70, 5].map(|bound| sampler.below(bound) as usize);
+        format!("{} {} {}\n", row + 1, col + 1, values[value])
+    };
+    let repeating = String::from_iter((0..COUNT).map(&mut line));
+    // Its last rows and columns come in the first run, and no line states its shape.
+    let distinct = (0..COUNT)
+        .rev()
+        .map(|at| format!("{} {} -3\n", 1 + at / 50, 1 + at % 50 + at / 9000));
+    let texts = [
+        format!("%%MatrixMarket matrix coordinate integer general\n950 70 {COUNT}\n{repeating}"),
+        format!("900 70 M\n{repeating}0 0 0\n"),
+        String::from_iter(distinct),
+    ];
+    let formats = [Format::MatrixMarket, Format::Sms, Format::BareTriples1];
+    for (text, format) in texts.iter().zip(formats) {
+        for domain in ["Q", "GF(251)", "GF(2^64+13)"].map(|name| name.parse().unwrap()) {
+            let read = |cx: Context| {
+                let options = ReadOptions {
+                    format: Some(format),
+                    ..ReadOptions::default()
+                };
+                let file = cx.open_reader("a", text.as_bytes(), &options).unwrap();
+                let identity = file
+                    .into_source(domain)
+                    .and_then(|source| cx.identify(source));
+                (
+                    identity.map_err(|error| error.to_string()),
+                    cx.take_warnings(),
+                )
+            };
+            let cramped = || {
+                Context::new()
+                    .with_threads(1)
+                    .with_memory(16 * COUNT as u64 - 1)
+            };
+            let expected = read(Context::new());
+            assert_eq!(expected.0.is_ok(), format != Format::Sms, "{expected:?}");
+            assert!(read(cramped()).0.unwrap_err().contains("--work-dir"));
+            assert_eq!(
+                read(cramped().with_work_dir(folder.path())),
+                expected,
+                "{format:?} over {domain}"
+            );
+        }
     }
 }

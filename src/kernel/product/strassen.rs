@@ -28,11 +28,18 @@ impl Kernel<'_> {
             sides = self.halved(sides);
             words += self.temporaries(sides).iter().sum::<usize>();
         }
-        match pages::zeroed(words, self.cx) {
-            Ok(mut spare) => self.recurse(out, sign, left, right, &mut spare),
-            // The classical product is slower, but needs no temporaries.
-            Err(_) => self.classical(out, sign, left.into(), right),
+        // The temporaries must not take the room that the products need.
+        let room = u128::from(self.scratch_bytes()) * self.cx.threads() as u128;
+        if let Ok(mut spare) =
+            (self.cx.charge(room)).and_then(|_room| pages::zeroed(words, self.cx))
+        {
+            return self.recurse(out, sign, left, right, &mut spare);
         }
+        // Half as wide, it needs fewer. Once too narrow for this method, it needs none.
+        let at = (out.cols() / 2).next_multiple_of(self.half_unit());
+        let (mut west, mut east) = out.split_cols(at);
+        self.add_product(&mut west, sign, left, right.part(.., ..at))?;
+        self.add_product(&mut east, sign, left, right.part(.., at..))
     }
 
     fn halved(self, sides: [usize; 3]) -> [usize; 3] {

@@ -188,9 +188,6 @@ impl Revealing for Relabelled {
     fn echelon_sweep<'a>(&'a self, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
         self.0.echelon_sweep(lanes, cx)
     }
-    fn multipliers_below(&self, cx: &Context) -> Result<Elements, Error> {
-        self.0.multipliers_below(cx)
-    }
 }
 
 /// Responds with zero to everything.

@@ -34,16 +34,8 @@ impl Echelon {
         cx: &Context,
     ) -> Result<(), Error> {
         let (rank, place) = (pivots.len(), self.block_at(pivots.start).0);
-        let triangle = Pluq {
-            lu: self
-                .upper
-                .panel(panel)
-                .entries
-                .gather(0..rank, 0..rank, cx)?,
-            rows: cx.collect(0..rank)?,
-            cols: cx.collect(0..rank)?,
-            rank,
-        };
+        let entries = &self.upper.panel(panel).entries;
+        let triangle = Pluq::in_order(entries.gather(0..rank, 0..rank, cx)?, cx)?;
         let mut inverse = Dense::zeros(&self.field, rank, rank, cx)?;
         (0..rank).for_each(|t| inverse.write(t, t, self.field.one()));
         triangle.solve(Factor::UpperTransposed, &mut inverse, cx)?;

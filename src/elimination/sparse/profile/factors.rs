@@ -150,7 +150,7 @@ impl Echelon {
         Ok(true)
     }
 
-    /// Tests that A·x = L·U·x for random x. Skipped rows have passed a test of their own.
+    /// Tests that A·x = L·U·x in the rows that are done, for random x. Skipped rows have passed a test of their own.
     pub fn check(&self, sampler: &mut Sampler, cx: &Context) -> Result<(), Error> {
         let (field, lanes) = (&self.field, test_lanes(&self.field));
         let (mut x, mut image) = (
@@ -159,7 +159,7 @@ impl Echelon {
         );
         let (mut vector, mut spare) = (field.zeros(lanes), Entries::new(field, cx));
         let mut pivots = self.pivots.positions().enumerate().peekable();
-        for row in (0..self.a.rows()).filter(|&row| !self.is_skipped[row]) {
+        for row in (0..self.lower.len()).filter(|&row| !self.is_skipped[row]) {
             cx.check_cancelled()?;
             x.subtract_product(self.row(row), &mut vector);
             field.negate(&mut vector);

@@ -24,6 +24,8 @@ pub(super) struct Reduction<'a> {
     wasted: u64,
     /// The lanes of such a vector.
     lanes: usize,
+    /// The columns that the last batch had, once the pivots before it were applied.
+    last_width: usize,
     /// Room for [`Echelon::gather_blocks`].
     places: Buffer<u32>,
     sampler: Sampler,
@@ -41,6 +43,7 @@ impl<'a> Reduction<'a> {
             kernel_vector: None,
             wasted: 0,
             lanes: field.lanes(),
+            last_width: 0,
             places: cx.zeroed(factors.a.cols())?,
             sampler: Sampler::seeded(&fingerprint(&factors.a, cx)?),
             reports: false,
@@ -68,7 +71,7 @@ impl<'a> Reduction<'a> {
         self.reports = true;
     }
 
-    fn rows_done(&self) -> usize {
+    pub fn rows_done(&self) -> usize {
         self.factors.lower.len()
     }
 
@@ -81,6 +84,11 @@ impl<'a> Reduction<'a> {
         while !self.is_done() {
             self.advance()?;
         }
+        self.stop()
+    }
+
+    /// Tests the factors of the rows that are done.
+    pub fn stop(mut self) -> Result<Echelon, Error> {
         drop(self.front);
         self.factors.check(&mut self.sampler, self.cx)?;
         Ok(self.factors)
@@ -93,6 +101,22 @@ impl<'a> Reduction<'a> {
         self.pace.has_filled_in()
             && 16 * self.factors.upper.size() as u64 >= rows * cols
             && 3 * self.rows_done() as u64 <= rows.min(cols)
+    }
+
+    /// Whether the rows that are left are as well eliminated as a dense matrix: the last batch had
+    /// most of the columns with no pivot, and they are not so many that most must be dependent.
+    pub fn has_dense_remainder(&self) -> bool {
+        let Echelon { a, pivots, .. } = &self.factors;
+        let (rows, cols) = (a.rows() - self.rows_done(), a.cols() - pivots.rank());
+        self.has_filled_in_early()
+            || self.pace.has_filled_in()
+                && 2 * self.last_width > cols
+                && (1..=4 * cols).contains(&rows)
+    }
+
+    /// The entries of both factors.
+    pub fn size(&self) -> usize {
+        self.factors.lower.size() + self.factors.upper.size()
     }
 
     /// Takes the next few rows.
@@ -206,6 +230,7 @@ impl<'a> Reduction<'a> {
         }
         let left = self.front.take_batch(&self.factors)?;
         self.factors.mark_shared(&left.indices);
+        self.last_width = left.indices.len();
         let pluq = dense::eliminate_unreported(left.entries, self.cx)?;
         self.add_multipliers(used, multipliers, &pluq)?;
         self.add_pivots(rows.start, &left.indices, pluq)

@@ -8,7 +8,7 @@ use crate::elimination::sparse::pivot_block::NONE;
 use crate::error::Error;
 use crate::field::Arithmetic;
 use crate::kernel::{LaneTable, Line};
-use crate::matrix::{Dense, Elements, Factorization, NewSweep, Pivots, Revealing, Sweep};
+use crate::matrix::{Dense, Elements, Factorization, InMemory, NewSweep, Pivots, Revealing, Sweep};
 
 impl Factorization for Echelon {
     fn pivots(&self) -> &Pivots {
@@ -66,14 +66,15 @@ impl Revealing for Echelon {
     }
 
     fn kernel_sweep<'a>(&'a self, axis: Axis, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
-        let (_, kind) = axis.orient((Kind::RowKernel, Kind::ColumnKernel));
-        self.sweep(kind, lanes, cx)
+        self.sweep(Kind::kernel(axis), lanes, cx)
     }
 
     fn echelon_sweep<'a>(&'a self, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
         self.sweep(Kind::Echelon, lanes, cx)
     }
+}
 
+impl InMemory for Echelon {
     fn multipliers_below(&self, cx: &Context) -> Result<Elements, Error> {
         let below = |t: usize| (self.pivots.rows[t] + 1, t);
         self.lower
@@ -102,12 +103,20 @@ pub(super) fn complete(
 /// Those that respond with a row of U keep the vectors that are revealed. The others keep the
 /// negated responses so far, and subtract a row of their factor at each vector.
 #[derive(Clone, Copy)]
-enum Kind {
+pub(super) enum Kind {
     Upper,
     ColumnKernel,
     Echelon,
+    /// The same, but asked for the response at any column.
+    EchelonByColumn,
     Lower,
     RowKernel,
+}
+
+impl Kind {
+    pub fn kernel(axis: Axis) -> Self {
+        axis.orient((Self::RowKernel, Self::ColumnKernel)).1
+    }
 }
 
 struct LineSweep<'a> {
@@ -121,7 +130,7 @@ struct LineSweep<'a> {
 }
 
 impl Echelon {
-    fn sweep<'a>(&'a self, kind: Kind, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
+    pub fn sweep<'a>(&'a self, kind: Kind, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
         Ok(Box::new(LineSweep {
             factors: self,
             kind,
@@ -144,7 +153,7 @@ impl Sweep for LineSweep<'_> {
         match self.kind {
             Kind::Upper => table.set(pivots.cols[index], vector),
             Kind::ColumnKernel => table.set(index, vector),
-            Kind::Echelon => {
+            Kind::Echelon | Kind::EchelonByColumn => {
                 let (indices, values) = (&[pivots.cols[index] as u32], factors.field.one());
                 table.subtract_multiples(Line { indices, values }, vector);
                 let mut divided = vector.to_vec();
@@ -174,7 +183,7 @@ impl Sweep for LineSweep<'_> {
                 return factors.back_substitute(t, table, vector, &mut self.spare, cx);
             }
             Kind::Echelon => table.take(factors.pivots.cols[index], vector),
-            Kind::Lower => table.take(index, vector),
+            Kind::Lower | Kind::EchelonByColumn => table.take(index, vector),
             Kind::RowKernel => {
                 let t = factors.pivots.rows.partition_point(|&row| row < index);
                 // Where no other row of U has the pivot's column, the sum shows its multiplier there.

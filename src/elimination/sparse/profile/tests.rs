@@ -2,13 +2,11 @@
 
 use super::factors::Echelon;
 use super::*;
-use crate::claim::Axis;
 use crate::elimination::Revealed;
 use crate::field::{Arithmetic, Sampler};
 use crate::matrix::{Dense, Factorization, Values};
-use crate::protocol::{Shape, generic, ldup, profile, profile_matrix, rank};
+use crate::protocol::Shape;
 use crate::testing::*;
-use crate::transcript::{ProverChannel, Space};
 
 const SINGLY: Tuning = Tuning {
     least_height: 3,
@@ -35,32 +33,17 @@ const SIFTING: Tuning = Tuning {
     ..SINGLY
 };
 
-/// The messages of every claim that the factors serve.
-fn proofs(factors: &dyn Revealing, field: &Field, shape: Shape) -> Vec<u8> {
-    let (channel, pivots) = (
-        &mut ProverChannel::open(cx().buffer(), cx()),
-        factors.pivots(),
+/// The messages of every claim that the factors serve, and the multipliers that `triangular` needs.
+fn proofs(factors: &dyn InMemory, field: &Field, shape: Shape) -> (Vec<u8>, Vec<Vec<u64>>) {
+    let (below, rows) = (
+        factors.multipliers_below(cx()).unwrap(),
+        &factors.pivots().rows,
     );
-    let space = &Space::of(field.clone());
-    profile::prove(channel, space, shape, Axis::Rows, factors).unwrap();
-    profile::prove(channel, space, shape, Axis::Columns, factors).unwrap();
-    profile_matrix::prove(channel, space, shape, factors).unwrap();
-    rank::prove_at_least(channel, space, shape, pivots.rank() / 2, factors).unwrap();
-    if pivots.first_vanishing_minor(pivots.rank()).is_none() {
-        generic::prove(channel, space, shape, factors).unwrap();
-    } else {
-        rank::prove(channel, space, shape, factors).unwrap();
-    }
-    if shape == (pivots.rank(), pivots.rank()) {
-        ldup::prove(channel, space, factors).unwrap();
-    }
-    let below = factors.multipliers_below(cx()).unwrap();
-    for (row, share) in pivots.rows.iter().zip(below.iter()) {
-        if !pivots.rows.contains(&(row + 1)) {
-            channel.send_elements("below", space, share).unwrap();
-        }
-    }
-    channel.clone().finish().unwrap().into_vec()
+    let shares = (rows.iter().zip(below.iter())).filter(|(row, _)| !rows.contains(&(*row + 1)));
+    (
+        messages(factors, field, shape),
+        shares.map(|(_, share)| share.to_vec()).collect(),
+    )
 }
 
 fn factored(a: &Dense, tuning: Tuning) -> Echelon {
@@ -76,7 +59,7 @@ fn assert_agrees(a: &Dense, tuning: Tuning) -> Echelon {
     let expected = proofs(&dense, field, shape);
     let of_rows = factored(a, tuning);
     let of_columns = Transposed::new(factored(&transposed(a), tuning), tuning, cx()).unwrap();
-    for sparse in [&of_rows as &dyn Revealing, &of_columns] {
+    for sparse in [&of_rows as &dyn InMemory, &of_columns] {
         assert_eq!(sparse.pivots(), dense.pivots(), "{tuning:?} {a:?}");
         assert!(proofs(sparse, field, shape) == expected, "{tuning:?} {a:?}");
     }
@@ -184,6 +167,7 @@ fn a_matrix_that_fills_in_at_once_is_eliminated_as_a_dense_one() {
             &field,
             to_sparse(&a),
             Expecting::AnyProfile,
+            Fill::IsHeld,
             IN_BATCHES,
             cx(),
         )
@@ -228,9 +212,16 @@ fn the_columns_win_the_race_where_the_rows_fill_in() {
     }
     let cx = Context::new().with_memory(3 << 20);
     let tuning = Tuning::of(&field);
-    let by_rows_alone = race(&field, a.clone(), Expecting::LeadingRows, tuning, &cx);
+    let by_rows_alone = race(
+        &field,
+        a.clone(),
+        Expecting::LeadingRows,
+        Fill::IsHeld,
+        tuning,
+        &cx,
+    );
     assert!(matches!(by_rows_alone, Err(Error::Limit(_))));
-    let factors = race(&field, a, Expecting::AnyProfile, tuning, &cx).unwrap();
+    let factors = race(&field, a, Expecting::AnyProfile, Fill::IsHeld, tuning, &cx).unwrap();
     assert!(
         factors
             .pivots()
@@ -251,5 +242,42 @@ fn a_wrong_pivot_fails_the_test_of_the_factors() {
             factors.check(&mut sampler, cx()),
             Err(Error::Fault(_))
         ));
+    }
+}
+
+#[test]
+fn the_rows_may_be_handed_over_to_the_stripes_anywhere() {
+    let mut sampler = Sampler::seeded(b"handover");
+    let site = Context::new().with_stripe_rows(3);
+    let site = &site.at(site.new_site().unwrap());
+    let fields = [
+        field(2),
+        field(42_013),
+        named_field("GF(9)"),
+        named_field("GF(2^64+13)"),
+    ];
+    for (field, tuning) in fields
+        .iter()
+        .flat_map(|field| [SINGLY, SKIPPING].map(|tuning| (field, tuning)))
+    {
+        let matrices = [
+            scattered(field, (24, 19), 3, &mut sampler),
+            planted(field, (15, 15), 15, &mut sampler).0,
+            planted(field, (30, 12), 7, &mut sampler).0,
+            uniform(field, (11, 14), &mut sampler),
+        ];
+        for a in matrices {
+            let shape = (a.rows(), a.cols());
+            let expected = messages(&Revealed::of_dense(a.clone(), cx()).unwrap(), field, shape);
+            for steps in 0..4 {
+                let mut rows = Reduction::new(field, to_sparse(&a), tuning, site).unwrap();
+                (0..steps).for_each(|_| rows.advance().unwrap());
+                let factors = HandedOver::new(rows.stop().unwrap(), Key::of("", &[]), tuning, site);
+                assert!(
+                    messages(&factors.unwrap(), field, shape) == expected,
+                    "{steps} {a:?}"
+                );
+            }
+        }
     }
 }

@@ -15,7 +15,7 @@ use crate::elimination::sparse::pivot_block::{NONE, places};
 use crate::error::Error;
 use crate::field::Arithmetic;
 use crate::matrix::indices::{ascending, sorted};
-use crate::matrix::{Dense, Elements, Factorization, NewSweep, Pivots, Revealing};
+use crate::matrix::{Dense, Elements, Factorization, InMemory, NewSweep, Pivots, Revealing};
 
 pub(super) struct Transposed {
     of_transpose: Echelon,
@@ -110,7 +110,9 @@ impl Revealing for Transposed {
     fn echelon_sweep<'a>(&'a self, lanes: usize, cx: &'a Context) -> NewSweep<'a> {
         self.of_minor(cx)?.echelon_sweep(lanes, cx)
     }
+}
 
+impl InMemory for Transposed {
     fn multipliers_below(&self, cx: &Context) -> Result<Elements, Error> {
         let Echelon {
             field,
