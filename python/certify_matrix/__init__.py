@@ -21,7 +21,10 @@ galois or Sage. It is never changed. Every function takes these options:
     member      The matrix to take from a .npz, a .mat or an archive; or a list, with a
                 name for each of the matrices.
     threads     How many to work on. The default is one for each core.
-    memory      Raise MemoryError rather than work in more than so many bytes.
+    memory      Raise MemoryError rather than work in more than so many bytes, or than
+                a size such as "12G".
+    work_dir    A folder for what does not fit in memory, and for the checkpoints from
+                which a proof resumes. `stripe_rows` sets how many rows each has.
     progress    False hides the progress of long work.
 
 A matrix that knows its finite field needs no `modulus` or `field`, and one that disagrees

@@ -11,6 +11,7 @@ from ._files import Path, replacing
 from ._inputs import split
 from ._inputs.expected import Expected
 from ._native import Domain, Input, Question
+from ._native import Proof as Intact
 from ._proof import Proof
 
 if TYPE_CHECKING:
@@ -39,6 +40,9 @@ def prove(
     factors  Makes the proof the factorization P·L·U·Q itself.
     options  modulus=, field=, polynomial= and the others of `help(certify_matrix)`.
 
+    With work_dir=, the same call resumes after a kill. It leaves the proof in that folder,
+    as CLAIM-DIGEST.proof, before it removes the checkpoints.
+
     Raises `FalseClaim` if the claim does not hold, or not with the value expected.
     """
     question = None
@@ -47,9 +51,25 @@ def prove(
     with Call(options) as call:
         expected = Expected(expect, call.reading)
 
+        def keep(intact: Intact) -> None:
+            proof = Proof._of(intact, "proved")
+            name = f"{proof.claim}-{intact.matrices[0][2][:16]}.proof"
+            proof.save(os.path.join(call.work_dir or "", name))
+
         def work(inputs: list[Input], domain: Domain) -> Proof:
             value = expected.over(domain)
-            intact = call.cx.prove(inputs, domain, question, value, bool(factors))
+            if call.work_dir and (factors or len(inputs) > 1):
+                call.reading.warnings.append(
+                    "this proof is made in memory, with no checkpoints"
+                )
+            intact = call.cx.prove(
+                inputs,
+                domain,
+                question,
+                value,
+                bool(factors),
+                keep if call.work_dir else None,
+            )
             return Proof._of(intact, "proved")
 
         return call.run(split(matrix), work)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import os
+import re
 import threading
 from collections.abc import Callable, Sequence
 from types import TracebackType
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypedDict, TypeVar
 
 from . import _inputs
 from ._errors import WrongType, type_name, warn, with_keywords
+from ._files import Path
 from ._inputs import Matrix, Reading
 from ._inputs.fields import named_domain
 from ._native import Context, Domain, Input
@@ -41,7 +43,9 @@ class Options(TypedDict, total=False):
     cols: SupportsIndex | None
     member: str | Sequence[str | None] | None
     threads: SupportsIndex | None
-    memory: SupportsIndex | None
+    memory: SupportsIndex | str | None
+    work_dir: Path | None
+    stripe_rows: SupportsIndex | None
     progress: bool
 
 
@@ -53,6 +57,26 @@ def count(name: str, value: SupportsIndex | None, allowed: range) -> int | None:
     if operator.index(value) not in allowed:
         raise ValueError(f"{name}= must be from {allowed[0]} to {allowed[-1]}")
     return operator.index(value)
+
+
+def size(value: SupportsIndex | str | None) -> int | None:
+    """`memory=` in bytes. As for the command, K, M, G and T are powers of 1024."""
+    if not isinstance(value, str):
+        return count("memory", value, range(2**64))
+    found = re.fullmatch(r"(\d+\.?\d*) *(?:([KMGT])(?:I?B)?|B?)", value.strip().upper())
+    if not found:
+        raise ValueError('memory= takes bytes, or a size such as "400M" or "12G"')
+    unit = 1024 ** " KMGT".index(found[2] or " ")
+    return int(min(float(found[1]) * unit, 2**63))
+
+
+def folder(value: Path | None) -> str | None:
+    if value is not None and not isinstance(value, str | os.PathLike):
+        raise WrongType(f"work_dir= takes a path, not {type_name(value)}")
+    if value == "":
+        raise ValueError("work_dir= needs the name of a folder")
+    # Another thread may change the current folder while the work goes on.
+    return None if value is None else os.path.abspath(value)
 
 
 def text(name: str, value: object) -> str | None:
@@ -76,9 +100,12 @@ class Call:
         if unknown := options.keys() - Options.__optional_keys__:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         self.options = options
+        self.work_dir = folder(options.get("work_dir"))
         self.cx = Context(
             count("threads", options.get("threads"), range(1, 1025)),
-            count("memory", options.get("memory"), range(2**64)),
+            size(options.get("memory")),
+            self.work_dir,
+            count("stripe_rows", options.get("stripe_rows"), range(1, 2**32)),
         )
         self.progress = Progress(options.get("progress", True))
         self.reading = Reading(
@@ -103,7 +130,7 @@ class Call:
         self.progress.close()
         if isinstance(error, KeyboardInterrupt):
             return
-        if type(error) is ValueError and error.args:
+        if error and type(error) in (ValueError, MemoryError) and error.args:
             error.args = (with_keywords(str(error)),)
         for message in self.reading.warnings + self.cx.take_warnings():
             warn(message)
@@ -125,7 +152,7 @@ class Call:
             stated += [opened.stated_domain(named) for opened in inputs]
             return work(inputs, settle(stated, named))
 
-        if is_brief(matrices, named):
+        if is_brief(matrices, named) and self.work_dir is None:
             return open_and_work()
         return self.watch(open_and_work)
 

@@ -61,6 +61,8 @@ def with_keywords(message: str) -> str:
     message = re.sub(r"(?<=[ (])--(format|element) ([a-z][\w-]*)", r'\1="\2"', message)
     message = re.sub(r"(?<= )--field '?(GF\([^']*\)|[\d^]+)'?", r'field="\1"', message)
     message = re.sub(r"(?<=[ (])--member NAME", "member=", message)
+    message = message.replace("--work-dir DIR", "work_dir=")
+    message = message.replace("--memory SIZE", "memory=")
     message = re.sub(r"(?<= )--modulus (?=\d)", "modulus=", message)
     flags = "modulus|field|polynomial|format|element|rows|cols|member"
     return re.sub(rf"(?<=[ (])--({flags})\b", r"\1=", message)

@@ -1,5 +1,5 @@
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, final
 
@@ -78,7 +78,13 @@ class Proof:
 
 @final
 class Context:
-    def __new__(cls, threads: int | None, memory: int | None) -> Context: ...
+    def __new__(
+        cls,
+        threads: int | None,
+        memory: int | None,
+        work_dir: str | None,
+        stripe_rows: int | None,
+    ) -> Context: ...
     def cancel(self) -> None: ...
     def progress(self) -> tuple[str, int, int]: ...
     def take_warnings(self) -> list[str]: ...
@@ -94,6 +100,7 @@ class Context:
         question: Question | None,
         expect: object,
         factors: bool,
+        keep: Callable[[Proof], None] | None,
     ) -> Proof: ...
     def verify(
         self,

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::PathBuf;
 
-use certify::{Claim, ElementType, Format, OutputFormat, Pins, ReadOptions, Request};
+use certify::{Claim, ElementType, Error, Format, OutputFormat, Pins, ReadOptions, Request};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
@@ -25,16 +25,39 @@ struct FileOptions {
     member: Option<String>,
 }
 
+/// Why a proof was not made, or not kept.
+enum Unsaved {
+    Library(Error),
+    Python(PyErr),
+}
+
+impl From<Error> for Unsaved {
+    fn from(error: Error) -> Self {
+        Self::Library(error)
+    }
+}
+
 #[pyclass(frozen, module = "certify_matrix._native")]
 pub struct Context(certify::Context);
 
 #[pymethods]
 impl Context {
     #[new]
-    fn new(threads: Option<usize>, memory: Option<u64>) -> PyResult<Self> {
+    fn new(
+        threads: Option<usize>,
+        memory: Option<u64>,
+        work_dir: Option<PathBuf>,
+        stripe_rows: Option<usize>,
+    ) -> PyResult<Self> {
         certify::kernel_name().map_err(exception)?;
         let cx = certify::Context::new().with_threads(threads.unwrap_or(0));
-        Ok(Self(cx.with_memory(memory.unwrap_or(u64::MAX))))
+        let cx =
+            (cx.with_memory(memory.unwrap_or(u64::MAX))).with_stripe_rows(stripe_rows.unwrap_or(0));
+        Ok(Self(
+            work_dir
+                .into_iter()
+                .fold(cx, certify::Context::with_work_dir),
+        ))
     }
 
     fn cancel(&self) {
@@ -75,6 +98,11 @@ impl Context {
         detached(py, || self.0.read_proof(name, pieces, &Pins::default())).map(Proof)
     }
 
+    /// `keep` is given the proof before the work folder is emptied.
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "they are those of `prove` in Python"
+    )]
     fn prove(
         &self,
         py: Python<'_>,
@@ -83,6 +111,7 @@ impl Context {
         question: Option<&Question>,
         expect: Option<&Bound<'_, PyAny>>,
         factors: bool,
+        keep: Option<Py<PyAny>>,
     ) -> PyResult<Proof> {
         use certify::Question::{RankAtLeast, RankAtMost};
         let (cx, domain, question) = (&self.0, domain.0, question.map(|question| question.0));
@@ -92,19 +121,41 @@ impl Context {
             let text = format!("{bound} needs its bound: add expect=");
             return Err(PyValueError::new_err(text));
         }
+        let request = |rows, cols| {
+            let question = question.unwrap_or(certify::Question::default_for(rows, cols));
+            let request: Request = match expected {
+                Some(value) => Claim::new(question, value, domain)?.into(),
+                None => question.into(),
+            };
+            Ok::<_, Error>(if factors {
+                request.with_factors()
+            } else {
+                request
+            })
+        };
+        if let ([only], false) = (&inputs[..], factors) {
+            let save = |proof: &certify::Proof| match &keep {
+                Some(keep) => {
+                    Python::attach(|py| keep.call1(py, (Proof(proof.clone()),)).map(drop))
+                        .map_err(Unsaved::Python)
+                }
+                None => Ok(()),
+            };
+            return detached(py, || {
+                let matrix = cx.stage(only.get().take().source(domain)?)?;
+                let request = request(matrix.rows(), matrix.cols())?;
+                match matrix.prove(request, save) {
+                    Ok(proof) => Ok(Ok(Proof(proof))),
+                    Err(Unsaved::Library(error)) => Err(error),
+                    Err(Unsaved::Python(error)) => Ok(Err(error)),
+                }
+            })?;
+        }
         detached(py, || {
             let load = |input: &Py<Input>| cx.load(input.get().take().source(domain)?);
             let matrices = inputs.iter().map(load).collect::<Result<Vec<_>, _>>()?;
             let (rows, cols) = (matrices.first()).map_or((0, 0), |a| (a.rows(), a.cols()));
-            let question = question.unwrap_or(certify::Question::default_for(rows, cols));
-            let mut request: Request = match expected {
-                Some(value) => Claim::new(question, value, domain)?.into(),
-                None => question.into(),
-            };
-            if factors {
-                request = request.with_factors();
-            }
-            cx.prove(request, matrices).map(Proof)
+            cx.prove(request(rows, cols)?, matrices).map(Proof)
         })
     }
 
