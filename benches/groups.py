@@ -99,9 +99,9 @@ def large(bench: Bench, results: Results) -> None:
             f"Gain of verify from a second thread, {case}", speedup, "times", 1.5, True
         ),
     ]
-    if (share := bench.share_of_proof(matrix)) is not None:
+    if (shares := bench.phases(matrix)) is not None:
         results.limits.append(
-            Limit(f"Digest and rounds, {case}", 100 * share, "% of prove", 5)
+            Limit(f"Digest and rounds, {case}", 100 * sum(shares), "% of prove", 5)
         )
 
 

@@ -168,8 +168,8 @@ class Bench:
         samples = self.interleave("choosing OpenBLAS's kernel", *jobs)
         return min(zip((sample.seconds for sample in samples), kernels, strict=True))[1]
 
-    def share_of_proof(self, matrix: Path) -> float | None:
-        """The part of `prove` that is digest and rounds, if perf may sample it."""
+    def phases(self, *words: Word) -> tuple[float, float] | None:
+        """The parts of `prove` that are digest and rounds, if perf may sample it."""
         data = self.folder / "perf.data"
         record: list[Word] = [
             "perf",
@@ -181,7 +181,7 @@ class Bench:
             "-o",
             data,
         ]
-        prove: list[Word] = [CERTIFY, "prove", matrix, "--quiet", "--threads", 1]
+        prove: list[Word] = [CERTIFY, "prove", *words, "--quiet", "--threads", 1]
         try:
             run(*record, *prove, output=self.proof)
             symbols = run("perf", "script", "-i", data, "-F", "ip,sym").splitlines()
@@ -194,7 +194,7 @@ class Bench:
             print("no profile of prove: no sample shows the rounds", file=sys.stderr)
             return None
         digest = sum(bool(DIGEST.search(symbol)) for symbol in symbols[: rounds[0]])
-        return (digest + len(symbols) - rounds[0]) / len(symbols)
+        return digest / len(symbols), 1 - rounds[0] / len(symbols)
 
     def setting(self) -> dict[str, str]:
         def cpu(key: str) -> str:

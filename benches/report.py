@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+import stripe_model
 from results import Cost, Limit, Ratio, Results
 from tools import BenchmarkError
 
@@ -74,6 +75,27 @@ def tables(kept: dict[str, Results]) -> dict[str, str]:
         "setting": table(
             "Setting|Value",
             (setting_cells(heading, kept) for heading in groups[0].setting),
+        ),
+    }
+
+
+def model_tables(stripes: Results) -> dict[str, str]:
+    """Those of the page on large matrices."""
+    core, rounds = stripes.rates["core"], stripes.rates["rounds"]
+    return {
+        "counts": table(
+            "Case|Computed:|Measured:",
+            (
+                [row.case, figure(row.computed), figure(row.measured)]
+                for row in stripes.counts
+            ),
+        ),
+        "rates": f"One core does {figure(core / 1e9)}·10^9 multiply-adds a second in"
+        f" stripes, and the rounds take {figure(rounds * 1e9, 2)} ns for each entry.",
+        "model": table(
+            "n:|Nodes:|Memory a node:|Eliminating:|Efficiency:|Traffic a node:"
+            "|With a folder: eliminating:|Traffic a node:|Disk:|Rounds:",
+            stripe_model.rows(core, rounds),
         ),
     }
 

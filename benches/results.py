@@ -45,6 +45,15 @@ class Cost:
 
 
 @dataclass
+class Count:
+    """A figure of the model of the stripes, and the same as it was measured."""
+
+    case: str
+    computed: float
+    measured: float
+
+
+@dataclass
 class Results:
     # The hardware and the software, by heading.
     setting: dict[str, str]
@@ -53,6 +62,9 @@ class Results:
     yardsticks: list[Ratio] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
     costs: list[Cost] = field(default_factory=list)
+    counts: list[Count] = field(default_factory=list)
+    # What that model takes from this machine.
+    rates: dict[str, float] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self), indent=1))
@@ -66,4 +78,6 @@ class Results:
             [Ratio(**row) for row in kept["yardsticks"]],
             [Limit(**row) for row in kept["limits"]],
             [Cost(**row) for row in kept["costs"]],
+            [Count(**row) for row in kept.get("counts", [])],
+            kept.get("rates", {}),
         )

@@ -15,6 +15,7 @@ import profiles
 import python_package
 import report
 import serial_share
+import stripes
 import tools
 from measure import Bench
 from results import Results
@@ -29,6 +30,7 @@ GROUPS: dict[str, Callable[[Bench, Results], None]] = {
         groups.large,
         groups.huge,
         serial_share.serial_share,
+        stripes.stripes,
         groups.claims,
         groups.integers,
         groups.sparse,
@@ -81,7 +83,8 @@ def main() -> None:
     if not kept:
         raise BenchmarkError("no results are kept yet: run without --report")
     tables = report.tables(kept)
-    print(*tables.values(), report.targets(kept), sep="\n\n")
+    model = report.model_tables(kept["stripes"]) if "stripes" in kept else {}
+    print(*tables.values(), *model.values(), report.targets(kept), sep="\n\n")
     missing = [name for name in DEFAULT if name not in kept]
     if options.small or missing:
         plot = folder / "performance.svg"
@@ -92,6 +95,7 @@ def main() -> None:
     else:
         plot = tools.ROOT / "docs/performance.svg"
         report.rewrite(tools.ROOT / "docs/performance.md", tables)
+        report.rewrite(tools.ROOT / "docs/large.md", model)
     if any(results.peers for results in kept.values()):
         script = tools.ROOT / "benches/plot.py"
         tools.run(tools.PYTHON, script, plot, *(paths[name] for name in kept))

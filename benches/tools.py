@@ -12,16 +12,20 @@ ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target/benchmark"
 SOURCES = ROOT / "benches/peers"
 CERTIFY = ROOT / "target/release/certify"
+WITH_MPI = WORK / "mpi/release/certify"
 PYTHON = WORK / "venv/bin/python"
 
 DEBIAN = [
     "fflas-ffpack",
     "g++",
+    "libclang-dev",
     "libgivaro-dev",
     "libm4ri-dev",
     "libm4rie-dev",
     "libopenblas-dev",
+    "libopenmpi-dev",
     "linux-perf",
+    "openmpi-bin",
     "pkg-config",
     "time",
 ]
@@ -94,3 +98,8 @@ def build() -> None:
         flags = run("pkg-config", "--cflags", "--libs", *libraries).split()
         source, program = SOURCES / f"{peer}.cpp", WORK / peer
         run("g++", "-O3", "-march=native", "-DNDEBUG", source, "-o", program, *flags)
+
+
+def build_with_mpi() -> None:
+    flags: list[Word] = ["--features", "mpi", "--target-dir", WITH_MPI.parent.parent]
+    run("cargo", "build", "--release", "--locked", *flags)
