@@ -145,6 +145,7 @@ class Prover:
 
 
 AES = field_of(2, [1, 1, 0, 1, 1, 0, 0, 0])
+FOUR = field_of(2, [1, 1])
 NINE = field_of(3, [2, 2])
 LARGE = field_of(2**255 - 19)
 LARGEST = field_of(2**1024 - 105)
@@ -236,7 +237,7 @@ class BadInput(unittest.TestCase):
             self.assertEqual(verdict, (1, f"rejected: {reason}\n"))
 
     def test_a_huge_determinant_is_declined(self) -> None:
-        value = verify.encode_integer(1 << verify.MAX_DETERMINANT_BITS) + b"\2\1"
+        value = verify.encode_integer(1 << verify.MAX_NUMBER_BITS) + b"\2\1"
         status, output = check(b"", statement(1, 0, 1, bytes(32), value))
         self.assertEqual(status, 2)
         self.assertIn("a determinant of over", output)
@@ -495,7 +496,7 @@ class ProofsOfVersion2(unittest.TestCase):
             with self.assertRaises(verify.RejectedError, msg=bad.hex()):
                 verify.replay(bad)
 
-    def test_only_a_described_field_has_version_2(self) -> None:
+    def test_only_what_needs_version_2_has_it(self) -> None:
         for proof, reason in [
             (opening(3, 1, 0, 1), "version"),
             (opening(2, 1, 0, 0), "version"),
@@ -505,6 +506,12 @@ class ProofsOfVersion2(unittest.TestCase):
             (opening(1, 1, 0, 1) + AES.description, "modulus"),
             (opening(2, 0, 0, 1) + description(7), "field"),
             (opening(2, 0, 0, 1) + AES.description, "unknown-claim"),
+            (opening(1, 1, 8, 7), "unknown-claim"),
+            (opening(1, 12, 0, 7), "unknown-claim"),
+            (opening(2, 1, 9, 7), "unknown-claim"),
+            (opening(2, 12, 8, 7), "unknown-claim"),
+            (opening(2, 1, 8, 0), "truncated"),
+            (opening(2, 12, 0, 7), "truncated"),
         ]:
             self.assertEqual(check(b"", proof), (1, f"rejected: {reason}\n"))
 
@@ -515,3 +522,111 @@ class ProofsOfVersion2(unittest.TestCase):
                     proof = opening(2, kind, 0, 1) + field.description
                     proof += struct.pack("<QQ32xQ", n, n, n // 2)
                     self.assertEqual(check(b"", proof), (1, f"rejected: {reason}\n"))
+
+
+class TheFieldE(unittest.TestCase):
+    def test_kappa(self) -> None:
+        fields = [*map(verify.Field, (2, 3, 131071, 2**61 + 15)), FOUR, LARGE]
+        self.assertEqual([field.kappa for field in fields], [160, 101, 10, 3, 80, 1])
+
+    def test_irreducible_polynomials_number_as_gauss_says(self) -> None:
+        for field, counts in [
+            (verify.Field(2), [2, 1, 2, 3, 6, 9, 18, 30]),
+            (verify.Field(3), [3, 3, 8, 18, 48, 116]),
+            (FOUR, [4, 6, 20, 60]),
+            (NINE, [9, 36, 240]),
+        ]:
+            for degree, count in enumerate(counts, 1):
+                moduli = itertools.product(range(field.q), repeat=degree)
+                rings = (verify.Extension(field, g) for g in moduli)
+                self.assertEqual(sum(map(verify.is_irreducible, rings)), count)
+
+    def test_factors_of_half_the_greatest_degree_are_found(self) -> None:
+        # An irreducible polynomial times its reciprocal has only roots that lie in E.
+        half = 0, 2, 4, 9, 80
+        degrees = [i + 80 - j for i in half for j in half]
+        for g, expected in [
+            ([int(i in half) for i in range(80)], True),
+            ([degrees.count(i) % 2 for i in range(160)], False),
+            ([int(i in (0, 2, 3, 5)) for i in range(160)], True),
+        ]:
+            ring = verify.Extension(verify.Field(2), tuple(g))
+            self.assertEqual(verify.is_irreducible(ring), expected)
+
+    def test_products(self) -> None:
+        aes = verify.Extension(verify.Field(2), (1, 1, 0, 1, 1, 0, 0, 0))
+        self.assertEqual(aes.dot([2, 3, 1, 1], [0xD4, 0xBF, 0x5D, 0x30]), 0x04)
+        # y^2 = -x, and x^2 = x + 1.
+        e = verify.Extension(NINE, (3, 0))
+        powers = [[1, 0], [0, 1], [6, 0], [0, 6], [4, 0]]
+        self.assertEqual(e.powers(e.member([0, 1]), 4), list(map(e.member, powers)))
+
+    def test_a_long_sum_of_the_largest_products(self) -> None:
+        p = 2**61 - 1
+        e = verify.Extension(field_of(p, [1, 0]), (1, 0))
+        largest = [p**4 - 1] * 5000  # (-1 - i)^2 (1 + y)^2 = 4iy.
+        self.assertEqual(e.dot(largest, largest), e.member([0, 20000 * p]))
+
+
+class Polynomials(unittest.TestCase):
+    def statement(self, *lower: verify.Number, digest: bytes = bytes(32)) -> bytes:
+        """That a characteristic polynomial over Q has these coefficients."""
+        parts = (part for x in lower for part in x.as_integer_ratio())
+        head = opening(2, 12, 0, 0) + struct.pack("<QQ", len(lower), len(lower))
+        return head + digest + b"".join(map(verify.encode_integer, parts))
+
+    def assert_declined(self, proof: bytes, cause: str) -> None:
+        status, output = check(b"", proof)
+        self.assertEqual(status, 2)
+        self.assertIn(cause, output)
+
+    def test_text(self) -> None:
+        for lower, text in [
+            ([], "1"),
+            ([0], "x"),
+            ([-1, -1, 0], "x^3 - x - 1"),
+            ([Fraction(1, 2), 11], "x^2 + 11*x + 1/2"),
+            ([-7, 1, Fraction(-5, 2)], "x^3 - 5/2*x^2 + x - 7"),
+        ]:
+            s = verify.Statement(verify.Reader(self.statement(*lower)))
+            self.assertEqual(s.heading().splitlines()[0], f"Claim: charpoly = {text}")
+
+    def test_a_stated_shape_allocates_nothing(self) -> None:
+        for kind, options, p in [(1, 8, 2), (12, 0, 2), (12, 0, 0)]:
+            proof = opening(2, kind, options, p)
+            proof += struct.pack("<QQ32xB", 2**26, 2**26, 1)
+            self.assertEqual(check(b"", proof), (1, "rejected: truncated\n"))
+
+    def test_a_drawn_prime_may_divide_no_denominator(self) -> None:
+        proof = self.statement(1, Fraction(1, 2**61 + 15), 1) + bytes(8)
+        with mock.patch("verify.uniform", return_value=iter([15] * 4)):
+            self.assertEqual(check(b"", proof), (1, "rejected: denominator\n"))
+
+    def test_a_huge_coefficient_is_declined(self) -> None:
+        huge = 2 ** (2**20)
+        for x in (huge, Fraction(1, huge)):
+            self.assert_declined(self.statement(0, x), "a coefficient of over")
+        verdict = check(b"", self.statement(0, huge - 1))
+        self.assertEqual(verdict, (1, "rejected: truncated\n"))
+
+    def test_the_work_on_all_coefficients_is_limited(self) -> None:
+        # Each costs 2^39 by the limit's measure, though its gcd is found at once.
+        x = Fraction(2 ** (2**20 - 1) + 1, 2 ** (2**19 - 1))
+        verdict = check(b"", self.statement(x, x, 0))
+        self.assertEqual(verdict, (1, "rejected: truncated\n"))
+        self.assert_declined(self.statement(x, x, 1), "coefficients too long")
+
+    def test_a_statement_too_long_for_merlin_is_declined(self) -> None:
+        proof = self.statement(1, 2)
+        with mock.patch("verify.MAX_STATEMENT_BYTES", len(proof) - 1):
+            self.assert_declined(proof, "a statement of over")
+
+    def test_the_height_takes_the_greatest_coefficient(self) -> None:
+        matrix = sms(2, [0] * 4)  # Each row has the height 3.
+        digest = verify.digest(verify.parse_sms(matrix), verify.Q)
+        for lower, bits in [([0, 0], 2), ([Fraction(-9, 4), 31], 7)]:
+            s = verify.Statement(verify.Reader(self.statement(*lower, digest=digest)))
+            for limit, status in [(6 + bits, 0), (5 + bits, 2)]:
+                replay = mock.Mock(return_value=(s, []))
+                with mock.patch.multiple(verify, MAX_HEIGHT=limit, replay=replay):
+                    self.assertEqual(check(matrix, verify.MAGIC)[0], status)

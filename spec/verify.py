@@ -16,10 +16,12 @@ import math
 import re
 import struct
 import sys
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from operator import mul
 from pathlib import Path
@@ -32,7 +34,9 @@ Block = dict[int, Vector]  # A vector that is left out is zero.
 Checks = list[Callable[..., None]]  # Each is called with the reduced matrices.
 
 MAX_HEIGHT = 2**29
-MAX_DETERMINANT_BITS = 2**20  # Python's gcd and decimal output take quadratic time.
+MAX_NUMBER_BITS = 2**20  # Python's gcd and decimal output take quadratic time.
+MAX_GCD_WORK = 2**40  # The sum of bits(a) * bits(b) over a polynomial's coefficients.
+MAX_STATEMENT_BYTES = 2**32 - 1  # Merlin takes no longer message.
 
 
 class RejectedError(Exception):
@@ -163,7 +167,7 @@ def uniform(seed: bytes, bound: int) -> Iterator[int]:
         done, size = size, 2 * size
 
 
-# Fields (fields.md)
+# Fields (fields.md), and the field E (polynomials.md)
 
 
 @lru_cache  # Each matrix file states the proof's field again.
@@ -195,60 +199,23 @@ def rebase(x: int, p: int, slot: int) -> int:
     return result
 
 
-class Field(NamedTuple):
-    """F_p, an extension of it, or Q if p is 0. Only a finite field has arithmetic."""
+def polynomial_text(coefficients: Sequence[Number]) -> str:
+    """A monic polynomial, given from its constant up to its leading 1."""
+    terms = []
+    for i, c in reversed(list(enumerate(coefficients))):
+        if size := abs(c):
+            power = f"x^{i}" if i > 1 else "x"
+            term = str(size) if i == 0 else power if size == 1 else f"{size}*{power}"
+            terms += ["-" if c < 0 else "+", term]
+    return " ".join(terms[1:])
 
-    p: int
-    e: int = 1
-    f: int = 0  # The polynomial less its leading term, written as an element.
-    description: bytes = b""  # Empty for the fields of version 1.
 
-    @property
-    def q(self) -> int:
-        return int(self.p**self.e)
+class Ring(ABC):
+    """Polynomials modulo a monic one, as integers whose digits are the coefficients."""
 
-    @property
-    def lanes(self) -> int:
-        return next(k for k in range(1, 131) if self.q**k >= 2**130)
-
-    def __str__(self) -> str:
-        if self.e == 1:
-            return f"GF({self.p})" if self.p else "Q"
-        terms = [f"x^{self.e}"]
-        for i in reversed(range(self.e)):
-            if c := self.f // self.p**i % self.p:
-                power = f"x^{i}" if i > 1 else "x"
-                terms.append(str(c) if i == 0 else power if c == 1 else f"{c}*{power}")
-        return f"GF({self.p}^{self.e}, {'+'.join(terms)})"
-
-    def element(self, x: Number) -> int:
-        """What a number stands for. An extension reduces nothing."""
-        if self.e > 1:
-            if x.denominator != 1 or not 0 <= x < self.q:
-                raise ValueError(f"an entry is not an integer in [0, {self.q})")
-            return x.numerator
-        if x.denominator % self.p == 0:
-            raise ValueError(f"a denominator is a multiple of {self.p}")
-        return x.numerator * pow(x.denominator, -1, self.p) % self.p
-
+    @abstractmethod
     def dot(self, xs: Iterable[int], ys: Iterable[int]) -> int:
         """The sum of the products, which is all the arithmetic that a proof needs."""
-        p, e = self.p, self.e
-        if e == 1:
-            return int(sum(map(mul, xs, ys)) % p)
-        # Polynomials multiply as integers do if no coefficient carries into the next.
-        # Each is a sum of at most (2^26 + 1) * 256 products, those with f included.
-        slot = 2 * p.bit_length() + 35
-        total = sum(rebase(x, p, slot) * rebase(y, p, slot) for x, y in zip(xs, ys))
-        f, result = rebase(self.f, p, slot), 0
-        for degree in reversed(range(2 * e - 1)):
-            leading = total >> degree * slot
-            total ^= leading << degree * slot
-            if degree < e:
-                result = result * p + leading % p
-            elif leading % p:
-                total += -leading % p * f << (degree - e) * slot
-        return result
 
     def product(self, factors: Iterable[int]) -> int:
         result = 1
@@ -265,23 +232,149 @@ class Field(NamedTuple):
         return result
 
 
+@dataclass(frozen=True)
+class Field(Ring):
+    """F_p, an extension of it, or Q if p is 0. Only a finite field has arithmetic."""
+
+    p: int
+    e: int = 1
+    f: int = 0  # The polynomial less its leading term, written as an element.
+    description: bytes = b""  # Empty for Q and the word primes.
+
+    @cached_property
+    def q(self) -> int:
+        return int(self.p**self.e)
+
+    @property
+    def lanes(self) -> int:
+        return next(k for k in range(1, 131) if self.q**k >= 2**130)
+
+    @property
+    def kappa(self) -> int:
+        return next(k for k in range(1, 161) if self.q**k >= 2**160)
+
+    @cached_property
+    def slot(self) -> int:
+        # Polynomials multiply as integers do if no coefficient carries into the next.
+        # Each is a sum of at most (2^26 + 3) * e * kappa products, those with f and g
+        # included, and e * kappa is at most 318.
+        return 2 * self.p.bit_length() + 35
+
+    def __str__(self) -> str:
+        if self.e == 1:
+            return f"GF({self.p})" if self.p else "Q"
+        f = [self.f // self.p**i % self.p for i in range(self.e)]
+        return f"GF({self.p}^{self.e}, {polynomial_text([*f, 1]).replace(' ', '')})"
+
+    def element(self, x: Number) -> int:
+        """What a number stands for. An extension reduces nothing."""
+        if self.e > 1:
+            if x.denominator != 1 or not 0 <= x < self.q:
+                raise ValueError(f"an entry is not an integer in [0, {self.q})")
+            return x.numerator
+        if x.denominator % self.p == 0:
+            raise ValueError(f"a denominator is a multiple of {self.p}")
+        return x.numerator * pow(x.denominator, -1, self.p) % self.p
+
+    def dot(self, xs: Iterable[int], ys: Iterable[int]) -> int:
+        p, slot = self.p, self.slot
+        if self.e == 1:
+            return int(sum(map(mul, xs, ys)) % p)
+        products = (rebase(x, p, slot) * rebase(y, p, slot) for x, y in zip(xs, ys))
+        return self.gather(sum(products))
+
+    def gather(self, total: int) -> int:
+        """The element that a sum of products of rebased elements stands for."""
+        p, e, slot = self.p, self.e, self.slot
+        if e == 1:
+            return total % p
+        f, result = rebase(self.f, p, slot), 0
+        for degree in reversed(range(2 * e - 1)):
+            leading = total >> degree * slot
+            total ^= leading << degree * slot
+            if degree < e:
+                result = result * p + leading % p
+            elif leading % p:
+                total += -leading % p * f << (degree - e) * slot
+        return result
+
+
 Q = Field(0)
 
 
+@dataclass(frozen=True)
+class Extension(Ring):
+    """F_q[y]/(g). It multiplies as `Field` does, with an element for each digit."""
+
+    field: Field
+    g: tuple[int, ...]  # Without its leading 1.
+
+    @cached_property
+    def stride(self) -> int:
+        """The bits that hold a product of two rebased elements."""
+        return (2 * self.field.e - 1) * self.field.slot
+
+    @cached_property
+    def overflow(self) -> int:
+        """What y^kappa equals, spread out."""
+        minus_g = [self.field.product([self.field.p - 1, x]) for x in self.g]
+        return self.spread(self.member(minus_g))
+
+    def member(self, coefficients: Vector) -> int:
+        result = 0
+        for x in reversed(coefficients):
+            result = result * self.field.q + x
+        return result
+
+    def spread(self, x: int) -> int:
+        field, result, shift = self.field, 0, 0
+        while x:
+            x, digit = divmod(x, field.q)
+            result |= rebase(digit, field.p, field.slot) << shift
+            shift += self.stride
+        return result
+
+    def dot(self, xs: Iterable[int], ys: Iterable[int]) -> int:
+        field, kappa, stride, result = self.field, len(self.g), self.stride, 0
+        total = sum(self.spread(x) * self.spread(y) for x, y in zip(xs, ys))
+        for degree in reversed(range(2 * kappa - 1)):
+            leading = total >> degree * stride
+            total ^= leading << degree * stride
+            digit = field.gather(leading)
+            if degree < kappa:
+                result = result * field.q + digit
+            elif digit:
+                carry = rebase(digit, field.p, field.slot) * self.overflow
+                total += carry << (degree - kappa) * stride
+        return result
+
+    def powers(self, x: int, greatest: int) -> list[int]:
+        """Their dot product with a polynomial's coefficients is its value at x."""
+        result = [1]
+        for _ in range(greatest):
+            result.append(self.dot([result[-1]], [x]))
+        return result
+
+
 @lru_cache
-def is_irreducible(ring: Field) -> bool:
-    """Rabin's test, in the ring modulo f, where x is written as p."""
-    p, e = ring.p, ring.e
-    conjugates = [p]
+def is_irreducible(ring: Field | Extension) -> bool:
+    """Rabin's test of the ring's modulus, of degree e over the field of order q."""
+    if isinstance(ring, Field):
+        p, q, e = ring.p, ring.p, ring.e
+    else:
+        p, q, e = ring.field.p, ring.field.q, len(ring.g)
+    if e == 1:
+        return True
+    conjugates = [q]  # The variable, which has the digits 1 and 0.
     for _ in range(e):
-        conjugates.append(ring.power(conjugates[-1], p))
-    if conjugates[e] != p:
+        conjugates.append(ring.power(conjugates[-1], q))
+    if conjugates[e] != q:
         return False
-    # The ring is now a product of subfields of F_q. So an element has no common factor
-    # with f just when its (q - 1)th power is 1, and no gcd is needed.
+    # The ring is now a product of subfields of GF(q^e). So an element has no common
+    # factor with the modulus just when its (q^e - 1)th power is 1: no gcd is needed.
     degrees = (e // d for d in range(2, e + 1) if e % d == 0 and is_prime(d))
-    differences = (ring.dot([1, p - 1], [conjugates[i], p]) for i in degrees)
-    return ring.power(ring.product(differences), ring.q - 1) == 1
+    differences = (ring.dot([1, p - 1], [conjugates[i], q]) for i in degrees)
+    return ring.power(ring.product(differences), q**e - 1) == 1
 
 
 def read_field(reader: Reader) -> Field:
@@ -484,20 +577,25 @@ class Reader:
         require(byte < 0x80, "number")
         return self.unsigned(head // 2) * (-1 if head % 2 else 1)
 
-    def number(self) -> Fraction:
-        start, a, b = self.at, self.integer(), self.integer()
-        canonical = encode_integer(a) + encode_integer(b)
-        require(b > 0 and self.data[start : self.at] == canonical, "number")
-        if max(a.bit_length(), b.bit_length()) > MAX_DETERMINANT_BITS:
-            raise CannotCheckError(f"a determinant of over {MAX_DETERMINANT_BITS} bits")
-        value = Fraction(a, b)
-        require(value.denominator == b, "number")
-        return value
+    def numbers(self, count: int, name: str) -> Iterator[Fraction]:
+        work = 0
+        for _ in range(count):
+            start, a, b = self.at, self.integer(), self.integer()
+            canonical = encode_integer(a) + encode_integer(b)
+            require(b > 0 and self.data[start : self.at] == canonical, "number")
+            if max(a.bit_length(), b.bit_length()) > MAX_NUMBER_BITS:
+                raise CannotCheckError(f"a {name} of over {MAX_NUMBER_BITS} bits")
+            work += a.bit_length() * b.bit_length()
+            if work > MAX_GCD_WORK:
+                raise CannotCheckError(f"{name}s too long to test for lowest terms")
+            value = Fraction(a, b)
+            require(value.denominator == b, "number")
+            yield value
 
 
 MAGIC = b"\x89CERT\r\n\n"
 KINDS = {  # The name, the number of matrices, and the options.
-    1: ("det", 1, (0, 1)),
+    1: ("det", 1, (0, 1, 8)),
     2: ("rank", 1, (0, 1)),
     3: ("rank-at-least", 1, (0,)),
     4: ("rank-at-most", 1, (0,)),
@@ -508,6 +606,7 @@ KINDS = {  # The name, the number of matrices, and the options.
     9: ("ldup", 1, (0,)),
     10: ("product", 3, (0,)),
     11: ("triangular", 2, (0, 2, 4, 6)),
+    12: ("charpoly", 1, (0,)),
 }
 
 
@@ -524,7 +623,9 @@ class Statement:
         require(self.options in options, "unknown-claim")
         needs_finite = self.options == 1 or self.kind == "ldup"
         require(field != Q or not needs_finite, "unknown-claim")
-        require(version == 1 or marked, "version")
+        needs_version_2 = self.options == 8 or self.kind == "charpoly"
+        require(version == 2 or not needs_version_2, "unknown-claim")
+        require(version == 1 or marked or needs_version_2, "version")
         vector_bits = 0 if field == Q else field.lanes * (field.q - 1).bit_length()
         max_dimension = min(2**26, (2**35 - 2**16) // (vector_bits + 32))
         self.shapes: list[tuple[int, int]] = []
@@ -536,17 +637,22 @@ class Statement:
         (m, n), last = self.shapes[0], self.shapes[-1][1]
         others = {"product": [(n, last), (m, last)], "triangular": [(m, n)]}
         require(self.shapes[1:] == others.get(self.kind, []), "shape")
-        require(m == n or self.kind not in ("det", "ldup"), "shape")
+        require(m == n or self.kind not in ("det", "ldup", "charpoly"), "shape")
         self.read_value(reader, m, n)
 
     def read_value(self, reader: Reader, m: int, n: int) -> None:
         q = self.field.q
         self.det: Number = 0
+        self.numbers: list[Number] = []  # The determinant, or every coefficient.
         self.r = n  # The number of pivots of `ldup` and of a non-zero `det`.
         self.rows: list[int] = []
         self.columns: list[int] = []
         if self.kind == "det":
-            self.det = reader.packed(1, q)[0] if q else reader.number()
+            [self.det] = reader.packed(1, q) if q else reader.numbers(1, "determinant")
+            self.numbers = [self.det]
+        elif self.kind == "charpoly":
+            lower = reader.packed(n, q) if q else reader.numbers(n, "coefficient")
+            self.numbers = [*lower, 1]
         elif self.kind == "ldup":
             self.columns = reader.packed(n, n, "distinct")
             self.diagonal = reader.packed(n, q)
@@ -566,6 +672,8 @@ class Statement:
         if self.kind == "triangular":
             side = "left" if self.options & 2 else "right"
             return f"triangular {side} {'upper' if self.options & 4 else 'lower'}"
+        if self.kind == "charpoly":
+            return f"charpoly = {polynomial_text(self.numbers)}"
         value: object = {
             "det": self.det,
             "row-profile": self.rows,
@@ -590,9 +698,9 @@ class Statement:
 class Channel:
     """The transcript and the arithmetic of a proof over one finite field."""
 
-    def __init__(self, reader: Reader, merlin: Merlin, field: Field) -> None:
+    def __init__(self, reader: Reader, merlin: Merlin, field: Field, k: int) -> None:
         self.reader, self.merlin, self.field = reader, merlin, field
-        self.q, self.k = field.q, field.lanes
+        self.q, self.k = field.q, k
         self.zero = [0] * self.k
 
     def step(self, name: str) -> None:
@@ -829,6 +937,89 @@ def explicit_factors(c: Channel, s: Statement, m: int, n: int) -> Checks:
     return [*invertible(d), check, *value]
 
 
+# The certificates on polynomials (polynomials.md)
+
+
+def extend(c: Channel) -> tuple[Channel, Extension]:
+    """The channel whose vectors are the members of E, and E."""
+    kappa = c.field.kappa
+    g = tuple(c.send("g", kappa, c.q))
+    return Channel(c.reader, c.merlin, c.field, kappa), Extension(c.field, g)
+
+
+def black_box(c: Channel, det: int, n: int) -> Checks:
+    if n == 0:
+        return [lambda _: require(det == 1, "determinant")]
+    c.step("black-box")
+    c, e = extend(c)
+    rows = c.send("rows", n, n, "distinct")
+    gamma = c.send("diagonal", n, c.q)
+    delta = c.send("subdiagonal", n - 1, c.q)
+    u, v = c.send("u", n, c.q), c.send("v", n, c.q)
+    monic, h = [*c.send("H", n, c.q), 1], c.send("h", n, c.q)
+    phi, psi = c.send("phi", n, c.q), c.send("psi", n, c.q)
+    lambda_ = e.member(c.draw("lambda", 1)[0])
+    sent = dict(enumerate(c.send_vectors("w", n)))
+
+    def check(a: Reduced) -> None:
+        require(is_irreducible(e), "reducible")
+        require(all(gamma + delta), "zero-diagonal")
+        w, image = list(map(e.member, sent.values())), c.times(a, sent)
+        above = 0
+        for i, below_diagonal in enumerate([0, *delta]):
+            here = e.member(image[rows[i]])
+            right = e.dot([1, gamma[i], below_diagonal], [v[i], here, above])
+            require(e.dot([lambda_], [w[i]]) == right, "resolvent")
+            above = here
+        powers = e.powers(lambda_, n)
+        at_monic, at_h, *cofactors = (e.dot(f, powers) for f in (monic, h, phi, psi))
+        require(e.dot([e.dot(u, w)], [at_monic]) == at_h, "projection")
+        require(e.dot(cofactors, [at_monic, at_h]) == 1, "coprime")
+        factors = [sign(rows) * (-1) ** n % c.field.p, det, *gamma]
+        require(c.field.product(factors) == monic[0], "determinant")
+
+    return [check]
+
+
+def charpoly(c: Channel, chi: Sequence[int], n: int) -> Checks:
+    c.step("charpoly")
+    c, e = extend(c)
+    blocks = c.send("blocks", 1, n + 1)[0]
+    starts = c.send("starts", blocks, n, "distinct")
+    degrees = [d + 1 for d in c.send("degrees", blocks, n)]
+    require(sum(degrees) == n, "degrees")
+    joined = iter(c.send("f", n, c.q))
+    f = {j: [*islice(joined, d), 1] for j, d in zip(starts, degrees)}
+    b_seed = c.merlin.challenge("b")
+    r, scale = {}, {}
+    for j in reversed(starts):
+        r[j] = list(map(e.member, c.send_vectors("r", len(f[j]) - 1)))
+        scale[j] = e.member(c.draw("c", 1)[0])
+    u_seed = c.merlin.challenge("u")
+    z = list(map(e.member, c.send_vectors("z", max(degrees, default=0))))
+    lambda_ = e.member(c.draw("lambda", 1)[0])
+    sent = dict(enumerate(c.send_vectors("y", n)))
+
+    def check(a: Reduced) -> None:
+        require(is_irreducible(e), "reducible")
+        b = list(map(e.member, c.expand(b_seed, range(n)).values()))
+        u = list(map(e.member, c.expand(u_seed, range(n)).values()))
+        y, image = list(map(e.member, sent.values())), c.times(a, sent)
+        powers = e.powers(lambda_, n)
+        at_f = {j: e.dot(f[j], powers) for j in starts}
+        at_q = {j: e.dot([scale[j], 1], [at_f[j], e.dot(r[j], powers)]) for j in starts}
+        for t in range(n):
+            right = e.dot([1, 1], [e.member(image[t]), at_q.get(t, 0)])
+            require(e.dot([lambda_, 1], [y[t], b[t]]) == right, "resolvent")
+        require(e.dot(u, y) == e.dot(z, powers), "projection")
+        require(e.dot(chi, powers) == e.product(at_f.values()), "charpoly")
+
+    return [check]
+
+
+# Verifying (proof.md, rationals.md), by the table of claims (protocols.md)
+
+
 def protocol(c: Channel, s: Statement) -> Checks:
     (m, n), r = s.shapes[0], s.r
     if s.options == 1:
@@ -836,10 +1027,14 @@ def protocol(c: Channel, s: Statement) -> Checks:
     if s.kind == "det":
         if not (det := c.field.element(s.det)):
             return kernel(c, n)
+        if s.options == 8:
+            return black_box(c, det, n)
         rows = c.send("rows", n, n, "distinct")
         columns = c.send("columns", n, n, "distinct")
         d = c.send("diagonal", n, c.q)
         return ldup(c, rows, columns, d)[0] + determinant(c, det, rows, columns, d)
+    if s.kind == "charpoly":
+        return charpoly(c, list(map(c.field.element, s.numbers)), n)
     if s.kind in ("rank", "rank-at-least"):
         rows = c.send("rows", r, m, "increasing")
         columns = c.send("columns", r, n, "increasing")
@@ -866,13 +1061,12 @@ def protocol(c: Channel, s: Statement) -> Checks:
     return transposed(triangular(c, m, not upper)) if left else triangular(c, n, upper)
 
 
-# Verifying (proof.md, rationals.md)
-
-
 def replay(data: bytes) -> tuple[Statement, list[tuple[Field, Checks]]]:
     """The statement of an intact proof, and its checks over each finite field."""
     reader, merlin = Reader(data), Merlin(b"certify")
     s = Statement(reader)
+    if reader.at > MAX_STATEMENT_BYTES:
+        raise CannotCheckError(f"a statement of over {MAX_STATEMENT_BYTES} bytes")
     merlin.append("statement", data[: reader.at])
     fields, runs = [s.field], []
     if s.field == Q:
@@ -880,8 +1074,8 @@ def replay(data: bytes) -> tuple[Statement, list[tuple[Field, Checks]]]:
         candidates = (2**61 + x for x in uniform(merlin.challenge("primes"), 2**61))
         fields = [Field(p) for p in islice(filter(is_prime, candidates), 4)]
     for field in fields:
-        require(s.det.denominator % field.p != 0, "denominator")
-        runs.append((field, protocol(Channel(reader, merlin, field), s)))
+        require(all(x.denominator % field.p for x in s.numbers), "denominator")
+        runs.append((field, protocol(Channel(reader, merlin, field, field.lanes), s)))
     require(reader.take(16) == merlin.challenge("tag", 16), "tag")
     require(reader.at == len(data), "trailing")
     return s, runs
@@ -936,9 +1130,9 @@ def verify(paths: Sequence[str], data: bytes) -> str:
         defined = (v.denominator % field.p for v in entries(a) for field, _ in runs)
         require(all(defined), "entry-denominator")
     if s.field == Q:
-        parts = s.det.as_integer_ratio() if s.kind == "det" else ()
-        bits = sum(x.bit_length() for x in parts) + sum(map(height, matrices))
-        if bits > MAX_HEIGHT:
+        pairs = (x.as_integer_ratio() for x in s.numbers)
+        bits = max((a.bit_length() + b.bit_length() for a, b in pairs), default=0)
+        if bits + sum(map(height, matrices)) > MAX_HEIGHT:
             raise CannotCheckError(f"{', '.join(paths)}: the height is over 2^29")
     for field, checks in runs:
         reduced = [reduce(a, field) for a in matrices]
