@@ -21,11 +21,13 @@ def write_sms(path: Path, shape: tuple[int, int], rows: Iterable[Row]) -> Path:
     return path
 
 
-def short_entries(path: Path, n: int, bound: int) -> Path:
-    """Uniform in [-bound, bound], as matrix.bin."""
+def short_entries(path: Path, n: int, bound: int, least: int | None = None) -> Path:
+    """Uniform from `least`, or else -bound, up to `bound`, as matrix.bin."""
     code = "b" if bound < 128 else "i"
     header = struct.pack("<8sIIQQ32x", b"CERTMAT", 1, struct.calcsize(code), n, n)
-    entries = Random(n).choices(range(-bound, bound + 1), k=n * n)
+    entries = Random(n).choices(
+        range(-bound if least is None else least, bound + 1), k=n * n
+    )
     path.write_bytes(header + struct.pack(f"<{n * n}{code}", *entries))
     return path
 
@@ -45,6 +47,17 @@ def trefethen(path: Path, n: int) -> Path:
         for i, prime in enumerate(islice(primes, n))
     )
     return write_sms(path, (n, n), rows)
+
+
+def scattered(path: Path, n: int, per_row: int, band: int, p: int) -> Path:
+    """A diagonal, and the other entries of each row at random within `band` after it."""
+    random = Random(n)
+
+    def row(i: int) -> Row:
+        offsets = [0, *random.sample(range(1, band), per_row - 1)]
+        return {(i + offset) % n: random.randrange(1, p) for offset in offsets}
+
+    return write_sms(path, (n, n), map(row, range(n)))
 
 
 def tridiagonal(path: Path, n: int, p: int) -> int:

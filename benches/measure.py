@@ -138,12 +138,14 @@ class Bench:
             draft.rename(path)
         return path
 
-    def fflas(self, matrix: Path, threads: int = 1, kernel: str = "") -> Job:
+    def fflas(
+        self, matrix: Path, threads: int = 1, kernel: str = "", program: str = "fflas"
+    ) -> Job:
         env = {
             "OPENBLAS_NUM_THREADS": str(threads),
             "OPENBLAS_CORETYPE": kernel or self.blas_kernel,
         }
-        return lambda: reported(run(WORK / "fflas", matrix, env=env))
+        return lambda: reported(run(WORK / program, matrix, env=env))
 
     def m4ri(self, matrix: Path) -> Job:
         env = {"OMP_NUM_THREADS": "1"}
@@ -153,8 +155,8 @@ class Bench:
         env = {"OMP_NUM_THREADS": "1"}
         return lambda: reported(run(WORK / "m4rie", matrix, env=env))
 
-    def flint(self, matrix: Path) -> Job:
-        return lambda: reported(run(PYTHON, SOURCES / "flint_det.py", matrix))
+    def flint(self, matrix: Path, claim: str = "det") -> Job:
+        return lambda: reported(run(PYTHON, SOURCES / "flint_peer.py", matrix, claim))
 
     @cached_property
     def blas_kernel(self) -> str:

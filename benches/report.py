@@ -82,6 +82,7 @@ def tables(kept: dict[str, Results]) -> dict[str, str]:
 def model_tables(stripes: Results) -> dict[str, str]:
     """Those of the page on large matrices."""
     core, rounds = stripes.rates["core"], stripes.rates["rounds"]
+    height = stripe_model.balanced_height(core)
     return {
         "counts": table(
             "Case|Computed:|Measured:",
@@ -91,7 +92,9 @@ def model_tables(stripes: Results) -> dict[str, str]:
             ),
         ),
         "rates": f"One core does {figure(core / 1e9)}·10^9 multiply-adds a second in"
-        f" stripes, and the rounds take {figure(rounds * 1e9, 2)} ns for each entry.",
+        f" stripes, and the rounds take {figure(rounds * 1e9, 2)} ns for each entry. On"
+        f" the machine assumed below, traffic then outlasts arithmetic past n/{figure(1.5 * height, 2)}"
+        f" nodes, and with a folder in stripes of under {figure(height, 2)} rows.",
         "model": table(
             "n:|Nodes:|Memory a node:|Eliminating:|Efficiency:|Traffic a node:"
             "|With a folder: eliminating:|Traffic a node:|Disk:|Rounds:",

@@ -28,7 +28,7 @@ class Limit:
     case: str
     value: float
     unit: str
-    target: float
+    target: float | None
     at_least: bool = False
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 import finite_fields
 import groups
+import polynomials
 import profiles
 import python_package
 import report
@@ -35,6 +36,7 @@ GROUPS: dict[str, Callable[[Bench, Results], None]] = {
         groups.integers,
         groups.sparse,
         profiles.profiles,
+        polynomials.polynomials,
         groups.text,
         python_package.python,
     )

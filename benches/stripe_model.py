@@ -79,6 +79,11 @@ class Job:
         return seconds
 
 
+def balanced_height(core_rate: float) -> float:
+    """The rows that a node reduces by an entry of U in the time that it takes to come."""
+    return WIDTH * CORES * core_rate / NETWORK
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.0f} s"

@@ -34,6 +34,7 @@ PYPI = ["python-flint==0.9.0", "matplotlib"]
 # The libraries of each C++ peer, as pkg-config names them.
 LIBRARIES = {
     "fflas": ["openblas", "givaro"],
+    "fflas_charpoly": ["openblas", "givaro", "gmpxx"],
     "m4ri": ["m4ri"],
     "m4rie": ["m4rie", "m4ri"],
 }

@@ -1,4 +1,5 @@
-//! Determinants, ranks and rank profiles with a small proof that anyone can check offline.
+//! Determinants, ranks, rank profiles and characteristic polynomials, with a small proof that
+//! anyone can check offline.
 //!
 //! [`prove`] answers a [`Question`] about a [`Matrix`] with a [`Proof`]. [`verify`] checks it in one
 //! pass over the matrix, and returns the [`Claim`] that it proves. Forging one takes about 2^128
@@ -80,8 +81,8 @@ pub use field::{Domain, Number};
 pub use formats::{ElementType, Format, MatrixFile, OutputFormat, ReadOptions};
 pub use kernel::kernel_name;
 pub use matrix::{Matrix, Source};
-pub use proof::{Pins, Proof};
-pub use prove::{Request, StagedMatrix, prove, prove_with_factors};
+pub use proof::{Pins, Proof, Timing};
+pub use prove::{Method, Request, StagedMatrix, prove, prove_with_factors};
 pub use rejection::{Rejection, RejectionKind};
 pub use verify::verify;
 

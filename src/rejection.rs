@@ -55,6 +55,7 @@ reasons! {
         Padding "padding" "a padding bit is set",
         Order "order" "a list of indices is not strictly increasing",
         Repeat "repeat" "a list of indices has a repeat",
+        Degrees "degrees" "the degrees of its blocks do not sum to the order of the matrix",
         Denominator "denominator" "a drawn prime divides the denominator of its value",
         Tag "tag" "its closing tag does not match",
         Trailing "trailing" "bytes follow its closing tag",
@@ -71,7 +72,7 @@ reasons! {
     False {
         EntryDenominator "entry-denominator" "a drawn prime divides the denominator of an entry",
         ZeroDiagonal "zero-diagonal" "a committed diagonal has a zero",
-        Determinant "determinant" "the pivots do not give the claimed determinant",
+        Determinant "determinant" "what it commits to does not give the claimed determinant",
         ZeroVector "zero-vector" "the kernel vector is zero",
         Kernel "kernel" "the vector sent is not in the kernel",
         Product "product" "A·B is not C",
@@ -84,6 +85,11 @@ reasons! {
         Triangular "triangular" "no triangular matrix with the committed diagonal takes A to B",
         Pattern "pattern" "a factor has an entry where the claim needs a zero",
         Factors "factors" "the factors do not multiply to the matrix",
+        Reducible "reducible" "the polynomial of its extension field is reducible",
+        Resolvent "resolvent" "the vector sent does not solve the system at the drawn point",
+        Projection "projection" "the committed polynomials do not agree with the vector sent",
+        Coprime "coprime" "the committed polynomials are not shown to be coprime",
+        Charpoly "charpoly" "the polynomials of its blocks do not multiply to the claimed one",
     }
 }
 

@@ -1,4 +1,4 @@
-"""Determinants, ranks and rank profiles with a small proof that anyone can check.
+"""Determinants, ranks and characteristic polynomials, with a proof that anyone can check.
 
     >>> import certify_matrix as cm
     >>> A = [[2, 1], [7, -4]]
@@ -31,7 +31,7 @@ A matrix that knows its finite field needs no `modulus` or `field`, and one that
 with them is a ValueError. With neither, a matrix is over the rationals.
 """
 
-from ._api import det, digest, prove, rank, save, verify
+from ._api import charpoly, det, digest, prove, rank, save, verify
 from ._errors import FalseClaim, Fault, InputWarning, Rejected, Unverified
 from ._native import VERSION as __version__
 from ._proof import Proof
@@ -44,6 +44,7 @@ __all__ = [
     "Rejected",
     "Unverified",
     "__version__",
+    "charpoly",
     "det",
     "digest",
     "prove",

@@ -26,18 +26,21 @@ def prove(
     side: str | None = None,
     shape: str | None = None,
     factors: bool = False,
+    method: str = "auto",
     **options: Unpack[Options],
 ) -> Proof:
     """Computes a result about `matrix`, and returns its proof.
 
     matrix   A matrix or a path; (A, B, C) for product, and (A, B) for triangular.
     claim    "det", "rank", "rank-at-least", "rank-at-most", "row-profile",
-             "column-profile", "rank-profile-matrix", "generic", "ldup", "product" or
-             "triangular". The default is det for a square matrix, else rank.
+             "column-profile", "rank-profile-matrix", "generic", "ldup", "charpoly",
+             "product" or "triangular". The default is det for a square matrix, else rank.
     expect   The only value that may be proved, or the bound on the rank.
     side     For triangular: "right" (A·T = B, the default) or "left" (T·A = B).
     shape    For triangular: T is "lower" (the default) or "upper".
     factors  Makes the proof the factorization P·L·U·Q itself.
+    method   For det: "elimination"; "black-box", for a sparse matrix that fills in; or
+             "auto", which warns if it takes the latter.
     options  modulus=, field=, polynomial= and the others of `help(certify_matrix)`.
 
     With work_dir=, the same call resumes after a kill. It leaves the proof in that folder,
@@ -68,6 +71,7 @@ def prove(
                 question,
                 value,
                 bool(factors),
+                method,
                 keep if call.work_dir else None,
             )
             return Proof._of(intact, "proved")
@@ -80,10 +84,22 @@ def det(
     *,
     expect: Any = None,
     factors: bool = False,
+    method: str = "auto",
     **options: Unpack[Options],
 ) -> Proof:
     """Short for `prove(matrix, "det")`. The determinant is the proof's `value`."""
-    return prove(matrix, "det", expect=expect, factors=factors, **options)
+    return prove(
+        matrix, "det", expect=expect, factors=factors, method=method, **options
+    )
+
+
+def charpoly(matrix: Any, *, expect: Any = None, **options: Unpack[Options]) -> Proof:
+    """Short for `prove(matrix, "charpoly")`, the polynomial det(x − A).
+
+    The proof's `value` is its coefficients, from the constant up. `expect` is such a
+    list, a polynomial as text, or one of Sage, python-flint, galois or SymPy.
+    """
+    return prove(matrix, "charpoly", expect=expect, **options)
 
 
 def rank(

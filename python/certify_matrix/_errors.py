@@ -42,7 +42,8 @@ class Fault(RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """Something was skipped, assumed or doubted in reading or writing a matrix."""
+    """Something was skipped, assumed or doubted in reading or writing a matrix,
+    or the prover chose a method whose proofs need a newer verifier."""
 
     __module__ = "certify_matrix"
 
@@ -58,7 +59,9 @@ def type_name(value: object) -> str:
 
 def with_keywords(message: str) -> str:
     """The library's advice names the command's flags, which are keywords here."""
-    message = re.sub(r"(?<=[ (])--(format|element) ([a-z][\w-]*)", r'\1="\2"', message)
+    message = re.sub(
+        r"(?<=[ (])--(format|element|method) ([a-z][\w-]*)", r'\1="\2"', message
+    )
     message = re.sub(r"(?<= )--field '?(GF\([^']*\)|[\d^]+)'?", r'field="\1"', message)
     message = re.sub(r"(?<=[ (])--member NAME", "member=", message)
     message = message.replace("--work-dir DIR", "work_dir=")

@@ -68,8 +68,8 @@ class Proof:
         """What is proved. Raises `Unverified` if the proof has only been loaded.
 
         It is an int or a Fraction; a list of indices for a profile, and of (row, column)
-        for the rank profile matrix; a dict of "columns" and "diagonal" for ldup; None
-        for product and triangular.
+        for the rank profile matrix; a dict of "columns" and "diagonal" for ldup; the
+        coefficients from the constant up for charpoly; None for product and triangular.
         """
         if self._status == "unverified":
             raise Unverified(
@@ -122,6 +122,16 @@ class Proof:
     def has_factors(self) -> bool:
         """Whether the proof is the factorization P·L·U·Q itself."""
         return self._intact.has_factors
+
+    @property
+    def is_black_box(self) -> bool:
+        """Whether it is the black-box proof of a determinant."""
+        return self._intact.is_black_box
+
+    @property
+    def timing(self) -> tuple[float, float] | None:
+        """For a proof over Q just made, the seconds of computing and those of proving."""
+        return self._intact.timing
 
     def to_armor(self) -> str:
         """The text form, with the claim readable on top."""

@@ -59,10 +59,24 @@ impl Question {
 }
 
 /// From text as `--expect` takes it, or from what [`value_to_python`] gives.
-pub fn value_from_python(value: &Bound<'_, PyAny>, domain: Domain) -> PyResult<Value> {
+pub fn value_from_python(
+    value: &Bound<'_, PyAny>,
+    question: Option<certify::Question>,
+    domain: Domain,
+) -> PyResult<Value> {
+    // The defaults are read alike.
+    let question = question.unwrap_or(certify::Question::Determinant);
     if let Ok(text) = value.cast::<PyString>() {
         let text = text.to_str()?;
-        return detached(value.py(), || Value::parse(text, domain));
+        return detached(value.py(), || Value::parse_for(question, text, domain));
+    }
+    if question == certify::Question::CharacteristicPolynomial && value.is_instance_of::<PyList>() {
+        let coefficients = value
+            .try_iter()?
+            .map(|coefficient| from_python(&coefficient?));
+        return coefficients
+            .collect::<PyResult<_>>()
+            .map(Value::Coefficients);
     }
     let malformed = |_: PyErr| {
         PyValueError::new_err("expect= is no list of indices counted from 0, or of pairs of them")
@@ -100,6 +114,12 @@ pub fn value_to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'p
             pivots.set_item("columns", columns)?;
             pivots.set_item("diagonal", diagonal.collect::<PyResult<Vec<_>>>()?)?;
             Ok(pivots.into_any())
+        }
+        Value::Coefficients(list) => {
+            let coefficients = list.iter().map(|coefficient| to_python(py, coefficient));
+            coefficients
+                .collect::<PyResult<Vec<_>>>()?
+                .into_bound_py_any(py)
         }
         other => other.to_string().into_bound_py_any(py),
     }

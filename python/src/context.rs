@@ -3,7 +3,9 @@
 use std::fs::File;
 use std::path::PathBuf;
 
-use certify::{Claim, ElementType, Error, Format, OutputFormat, Pins, ReadOptions, Request};
+use certify::{
+    Claim, ElementType, Error, Format, Method, OutputFormat, Pins, ReadOptions, Request,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
@@ -111,22 +113,25 @@ impl Context {
         question: Option<&Question>,
         expect: Option<&Bound<'_, PyAny>>,
         factors: bool,
+        method: &str,
         keep: Option<Py<PyAny>>,
     ) -> PyResult<Proof> {
         use certify::Question::{RankAtLeast, RankAtMost};
         let (cx, domain, question) = (&self.0, domain.0, question.map(|question| question.0));
-        let expected = expect.map(|value| value_from_python(value, domain));
+        let expected = expect.map(|value| value_from_python(value, question, domain));
         let expected = expected.transpose()?;
         if let (Some(bound @ (RankAtLeast(_) | RankAtMost(_))), None) = (question, &expected) {
             let text = format!("{bound} needs its bound: add expect=");
             return Err(PyValueError::new_err(text));
         }
+        let method = one_of("method", method, Method::ALL, Method::name)?;
         let request = |rows, cols| {
             let question = question.unwrap_or(certify::Question::default_for(rows, cols));
             let request: Request = match expected {
                 Some(value) => Claim::new(question, value, domain)?.into(),
                 None => question.into(),
             };
+            let request = request.with_method(method);
             Ok::<_, Error>(if factors {
                 request.with_factors()
             } else {
@@ -171,7 +176,8 @@ impl Context {
         let mut pins = Pins::default();
         pins.domain = Some(domain.0);
         pins.question = question.map(|question| question.0);
-        pins.value = (expect.map(|value| value_from_python(value, domain.0))).transpose()?;
+        pins.value =
+            (expect.map(|value| value_from_python(value, pins.question, domain.0))).transpose()?;
         detached(py, || {
             let mut matrices: Vec<_> = inputs.iter().map(|input| input.get().take()).collect();
             let sources = matrices.iter_mut().map(|matrix| matrix.source(domain.0));

@@ -42,6 +42,18 @@ impl Proof {
     }
 
     #[getter]
+    fn is_black_box(&self) -> bool {
+        self.0.is_black_box()
+    }
+
+    /// The seconds of computing and of proving.
+    #[getter]
+    fn timing(&self) -> Option<(f64, f64)> {
+        (self.0.timing())
+            .map(|timing| (timing.computing.as_secs_f64(), timing.proving.as_secs_f64()))
+    }
+
+    #[getter]
     fn size(&self) -> usize {
         self.0.as_bytes().len()
     }

@@ -1,6 +1,6 @@
 //! The one description of each kind of claim.
 
-use super::{Axis, Claim, Form, Question, Side, Triangle, Value};
+use super::{Axis, Claim, Evidence, Form, Question, Side, Triangle, Value};
 use crate::error::Error;
 use crate::field::{Domain, Number};
 
@@ -9,6 +9,8 @@ struct Kind {
     name: &'static str,
     /// Its byte in a statement.
     code: u8,
+    /// The first version of the format that has it.
+    since: u32,
     shapes: Shapes,
     /// How the value is encoded, reduced modulo a prime, and counted in the height.
     form: Form,
@@ -48,6 +50,7 @@ kinds! {
     Determinant => Kind {
         name: "det",
         code: 1,
+        since: 1,
         shapes: Shapes::Square,
         form: Form::Element,
         takes_factors: true,
@@ -57,6 +60,7 @@ kinds! {
     Rank => Kind {
         name: "rank",
         code: 2,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Rank,
         takes_factors: true,
@@ -66,6 +70,7 @@ kinds! {
     RankAtLeast(0) => Kind {
         name: "rank-at-least",
         code: 3,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Rank,
         takes_factors: false,
@@ -75,6 +80,7 @@ kinds! {
     RankAtMost(0) => Kind {
         name: "rank-at-most",
         code: 4,
+        since: 1,
         shapes: Shapes::One,
         form: Form::AnyCount,
         takes_factors: false,
@@ -84,6 +90,7 @@ kinds! {
     RowProfile => Kind {
         name: "row-profile",
         code: 5,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Profile(Axis::Rows),
         takes_factors: true,
@@ -93,6 +100,7 @@ kinds! {
     ColumnProfile => Kind {
         name: "column-profile",
         code: 6,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Profile(Axis::Columns),
         takes_factors: true,
@@ -102,6 +110,7 @@ kinds! {
     RankProfileMatrix => Kind {
         name: "rank-profile-matrix",
         code: 7,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Ones,
         takes_factors: true,
@@ -111,6 +120,7 @@ kinds! {
     Generic => Kind {
         name: "generic",
         code: 8,
+        since: 1,
         shapes: Shapes::One,
         form: Form::Rank,
         takes_factors: false,
@@ -120,6 +130,7 @@ kinds! {
     Ldup => Kind {
         name: "ldup",
         code: 9,
+        since: 1,
         shapes: Shapes::Square,
         form: Form::Pivots,
         takes_factors: false,
@@ -129,6 +140,7 @@ kinds! {
     Product => Kind {
         name: "product",
         code: 10,
+        since: 1,
         shapes: Shapes::Product,
         form: Form::None,
         takes_factors: false,
@@ -138,6 +150,7 @@ kinds! {
     Triangular(Side::Right, Triangle::Lower) => Kind {
         name: "triangular",
         code: 11,
+        since: 1,
         shapes: Shapes::TwoAlike,
         form: Form::None,
         takes_factors: false,
@@ -146,6 +159,16 @@ kinds! {
             Question::Triangular(side, triangle) => Claim::Triangular(side, triangle),
             _ => unreachable!("the entry is that of the question"),
         },
+    },
+    CharacteristicPolynomial => Kind {
+        name: "charpoly",
+        code: 12,
+        since: 2,
+        shapes: Shapes::Square,
+        form: Form::Monic,
+        takes_factors: false,
+        exists_over_q: true,
+        claim: |_, value, _| Claim::CharacteristicPolynomial(value.into_coefficients()),
     },
 }
 
@@ -216,11 +239,20 @@ impl Question {
         questions.find(|question| question.code() == code)
     }
 
-    /// Whether the format has a proof of this kind over `domain`, by explicit factors or not.
-    pub(crate) fn exists(self, domain: Domain, factors: bool) -> bool {
-        match domain.is_finite() {
-            true => !factors || self.takes_factors(),
-            false => !factors && self.kind().exists_over_q,
+    /// Whether the format has such a proof of this kind over `domain`.
+    pub(crate) fn exists(self, domain: Domain, evidence: Evidence) -> bool {
+        match evidence {
+            Evidence::Rounds => domain.is_finite() || self.kind().exists_over_q,
+            Evidence::Factors => domain.is_finite() && self.takes_factors(),
+            Evidence::BlackBox => self == Self::Determinant,
+        }
+    }
+
+    /// The first version of the format that has such a proof.
+    pub(crate) fn since(self, evidence: Evidence) -> u32 {
+        match evidence {
+            Evidence::Rounds | Evidence::Factors => self.kind().since,
+            Evidence::BlackBox => 2,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod kinds;
 mod parse;
+mod polynomial;
 mod value;
 
 use std::fmt;
@@ -69,6 +70,16 @@ impl Axis {
     }
 }
 
+/// What a proof gives for its claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Evidence {
+    /// The claim's own protocol.
+    Rounds,
+    Factors,
+    /// For a determinant.
+    BlackBox,
+}
+
 /// What the prover is asked. It answers with the [`Claim`] of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -95,6 +106,8 @@ pub enum Question {
     Product,
     /// Whether an invertible triangular matrix takes A to B, of two matrices.
     Triangular(Side, Triangle),
+    /// The characteristic polynomial det(x − A) of a square matrix.
+    CharacteristicPolynomial,
 }
 
 /// What a proof says of its matrices. Indices count from 0.
@@ -135,6 +148,8 @@ pub enum Claim {
         /// The diagonal of D.
         diagonal: Vec<Number>,
     },
+    /// The coefficients of det(x − A), from the constant up to the leading 1.
+    CharacteristicPolynomial(Vec<Number>),
 }
 
 impl Claim {
@@ -160,6 +175,7 @@ impl Claim {
             Self::RankProfileMatrix(_) => Question::RankProfileMatrix,
             Self::Generic(_) => Question::Generic,
             Self::Ldup { .. } | Self::LargeLdup { .. } => Question::Ldup,
+            Self::CharacteristicPolynomial(_) => Question::CharacteristicPolynomial,
             Self::Product => Question::Product,
             Self::Triangular(side, triangle) => Question::Triangular(side, triangle),
         }
@@ -184,6 +200,9 @@ impl Claim {
                 columns: columns.clone(),
                 diagonal: diagonal.clone(),
             },
+            Self::CharacteristicPolynomial(coefficients) => {
+                Value::Coefficients(coefficients.clone())
+            }
             Self::Product | Self::Triangular(..) => Value::None,
         }
     }
@@ -208,9 +227,9 @@ pub(crate) fn sentence(question: Question, value: &str) -> String {
     }
 }
 
-/// Such as `det = 8120`, `row-profile = [0,2]` or `triangular right lower`.
+/// Such as `det = 8120`, `row-profile = [0,2]`, `charpoly = x^2 - 2` or `triangular right lower`.
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&sentence(self.question(), &self.value().to_string()))
+        f.write_str(&sentence(self.question(), &self.value().readable()))
     }
 }

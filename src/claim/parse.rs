@@ -1,6 +1,6 @@
 //! Values as other systems print them.
 
-use super::Value;
+use super::{Form, Question, Value, polynomial};
 use crate::error::Error;
 use crate::field::{Domain, Number};
 
@@ -14,9 +14,7 @@ impl Value {
     /// # Errors
     /// If it is none of these.
     pub fn parse(text: &str, domain: Domain) -> Result<Self, Error> {
-        // Magma, Maple and GAP break a long number with a backslash at the end of each line.
-        let joined = text.replace("\\\r\n", "").replace("\\\n", "");
-        let text = joined.trim_start_matches('\u{feff}').trim();
+        let text = &joined(text)[..];
         let scalar = || {
             text.parse::<Number>()
                 .or_else(|_| domain.parse_element(text))
@@ -36,6 +34,27 @@ impl Value {
                 }),
         }
     }
+
+    /// As [`parse`](Self::parse), for an answer to `question`.
+    ///
+    /// A characteristic polynomial is read only so, since over an extension `x^2 + 1` is also an
+    /// element. It is a list of coefficients from the constant up, or a sum of terms as Sage,
+    /// PARI/GP and FLINT print it.
+    ///
+    /// # Errors
+    /// If it is not such a value.
+    pub fn parse_for(question: Question, text: &str, domain: Domain) -> Result<Self, Error> {
+        match question.form() {
+            Form::Monic => polynomial::parse(&joined(text), domain).map(Self::Coefficients),
+            _ => Self::parse(text, domain),
+        }
+    }
+}
+
+/// Magma, Maple and GAP break a long number with a backslash at the end of each line.
+fn joined(text: &str) -> String {
+    let joined = text.replace("\\\r\n", "").replace("\\\n", "");
+    joined.trim_start_matches('\u{feff}').trim().into()
 }
 
 const BRACKETS: [(char, char); 3] = [('[', ']'), ('(', ')'), ('{', '}')];
@@ -93,7 +112,7 @@ fn pivots(text: &str) -> Option<Value> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::claim::{Claim, Question};
+    use crate::claim::Claim;
     use crate::field::testing::fraction;
 
     fn parse(text: &str, kind: Question, domain: &str) -> Option<Claim> {

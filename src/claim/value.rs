@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Axis;
+use super::polynomial::Written;
 use crate::error::Error;
 use crate::field::{Domain, Number, PrimeField};
 
@@ -27,6 +28,8 @@ pub enum Value {
         /// The diagonal of D.
         diagonal: Vec<Number>,
     },
+    /// Those of a monic polynomial, from the constant up to the leading 1. They print as strings.
+    Coefficients(Vec<Number>),
 }
 
 /// Which [`Value`] a kind of claim has, and the range that a statement gives it.
@@ -40,6 +43,8 @@ pub(crate) enum Form {
     Profile(Axis),
     Ones,
     Pivots,
+    /// A monic polynomial of degree n.
+    Monic,
 }
 
 impl Form {
@@ -51,6 +56,9 @@ impl Form {
             Self::Profile(_) => "a list of indices counted from 0, such as [0,1,3]",
             Self::Ones => "a list of [row,column] counted from 0, such as [[0,1],[1,0]]",
             Self::Pivots => r#"an object such as {"columns":[1,0],"diagonal":[2,3]}"#,
+            Self::Monic => {
+                "a monic polynomial, such as x^2 - 2, or its coefficients from the constant up, such as [-2,0,1]"
+            }
         }
     }
 
@@ -58,7 +66,7 @@ impl Form {
     /// same modulo all primes but a few.
     pub fn commutes_with_reduction(self) -> bool {
         match self {
-            Self::Element => true,
+            Self::Element | Self::Monic => true,
             Self::None
             | Self::Rank
             | Self::AnyCount
@@ -91,6 +99,15 @@ impl Form {
                 ones.sort_unstable();
                 Some(Value::Positions(ones))
             }
+            (Self::Monic, Value::Indices(list)) => {
+                let coefficients = list.into_iter().map(Number::from).collect();
+                return self.accept(Value::Coefficients(coefficients), domain);
+            }
+            (Self::Monic, Value::Coefficients(list)) => {
+                let elements = list.into_iter().map(|number| domain.element(number));
+                let elements: Vec<Number> = elements.collect::<Result<_, _>>()?;
+                (elements.last() == Some(&1.into())).then_some(Value::Coefficients(elements))
+            }
             (Self::Pivots, value @ Value::Pivots { .. }) => Some(value),
             _ => None,
         })
@@ -116,6 +133,7 @@ impl Value {
         into_count -> usize: Self::Count(count) => count.try_into().unwrap_or(usize::MAX);
         into_indices -> Vec<usize>: Self::Indices(indices) => indices;
         into_positions -> Vec<(usize, usize)>: Self::Positions(ones) => ones;
+        into_coefficients -> Vec<Number>: Self::Coefficients(coefficients) => coefficients;
         into_pivots -> (Vec<usize>, Vec<Number>): Self::Pivots { columns, diagonal } => (columns, diagonal);
     }
 
@@ -123,6 +141,12 @@ impl Value {
     pub(crate) fn reduced(&self, prime: PrimeField) -> Option<Self> {
         match self {
             Self::Element(number) => Some(Self::Element(number.residue(prime)?.into())),
+            Self::Coefficients(list) => {
+                let residues = list
+                    .iter()
+                    .map(|number| number.residue(prime).map(Number::from));
+                residues.collect::<Option<_>>().map(Self::Coefficients)
+            }
             Self::None | Self::Count(_) | Self::Indices(_) | Self::Positions(_) => {
                 Some(self.clone())
             }
@@ -132,8 +156,10 @@ impl Value {
 
     /// What a value over Q adds to the height of `spec/rationals.md`.
     pub(crate) fn height(&self) -> u64 {
+        let bits = |number: &Number| (number.bits().0 + number.bits().1) as u64;
         match self {
-            Self::Element(number) => (number.bits().0 + number.bits().1) as u64,
+            Self::Element(number) => bits(number),
+            Self::Coefficients(list) => list.iter().map(bits).max().unwrap_or(0),
             Self::None | Self::Count(_) | Self::Indices(_) | Self::Positions(_) => 0,
             Self::Pivots { .. } => unreachable!("no claim over Q has pivots"),
         }
@@ -145,6 +171,7 @@ impl Value {
         (match self {
             Self::None | Self::Count(_) => 0,
             Self::Element(number) => number.heap_bytes(),
+            Self::Coefficients(list) => size_of_val(&list[..]) + digits(list),
             Self::Indices(indices) => size_of_val(&indices[..]),
             Self::Positions(ones) => size_of_val(&ones[..]),
             Self::Pivots { columns, diagonal } => {
@@ -153,7 +180,15 @@ impl Value {
         }) as u128
     }
 
-    /// The text, if it is short enough for a message; else its size, which takes no time to tell.
+    /// The text that a person is shown: as it prints, but for a polynomial.
+    pub(crate) fn readable(&self) -> String {
+        match self {
+            Self::Coefficients(list) => Written(list).to_string(),
+            value => value.to_string(),
+        }
+    }
+
+    /// That text, if it is short enough for a message; else its size, which takes no time to tell.
     pub(crate) fn brief(&self) -> String {
         const MOST_BITS: u64 = 2048;
         const MOST_ITEMS: usize = 32;
@@ -161,12 +196,17 @@ impl Value {
             Self::Element(_) if self.height() > MOST_BITS => {
                 return format!("a number of {} bits", self.height());
             }
-            Self::None | Self::Element(_) | Self::Count(_) => 0,
+            Self::Coefficients(list)
+                if list.len() > MOST_ITEMS || self.height() * list.len() as u64 > MOST_BITS =>
+            {
+                return format!("a polynomial of degree {}", list.len() - 1);
+            }
+            Self::None | Self::Element(_) | Self::Count(_) | Self::Coefficients(_) => 0,
             Self::Indices(list) | Self::Pivots { columns: list, .. } => list.len(),
             Self::Positions(ones) => ones.len(),
         };
         match items {
-            ..=MOST_ITEMS => self.to_string(),
+            ..=MOST_ITEMS => self.readable(),
             _ => format!("a list of {items}"),
         }
     }
@@ -192,6 +232,7 @@ impl fmt::Display for Value {
             Self::Element(number) => write!(f, "{number}"),
             Self::Count(count) => write!(f, "{count}"),
             Self::Indices(indices) => write_list(f, indices, |index, f| write!(f, "{index}")),
+            Self::Coefficients(list) => write_list(f, list, |number, f| write!(f, "\"{number}\"")),
             Self::Positions(ones) => {
                 write_list(f, ones, |(row, col), f| write!(f, "[{row},{col}]"))
             }

@@ -102,8 +102,15 @@ fn with_shortened_values(sentence: &str) -> String {
     let mut parts = sentence.split(" = ");
     let mut short = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        // A value has no space in it.
-        let word = part.split(' ').next().unwrap_or_default();
+        // A value has no space in it, but around the signs of a polynomial.
+        let is_end = |&(at, _): &(usize, &str)| {
+            !part[..at].ends_with([' ', '+', '-'])
+                && !matches!(part.get(at..at + 3), Some(" + " | " - "))
+        };
+        let word = &part[..part
+            .match_indices(' ')
+            .find(is_end)
+            .map_or(part.len(), |end| end.0)];
         let (value, rest) = part.split_at(word.trim_end_matches([',', ')']).len());
         short += &format!(" = {}{rest}", shortened(value.into()));
     }
@@ -131,6 +138,9 @@ fn shortened(value: String) -> String {
     // A list is cut between its items, so that no part of an index passes for an index.
     let head = head.rfind(',').map_or(head, |comma| &head[..=comma]);
     let tail = tail.find(',').map_or(tail, |comma| &tail[comma..]);
+    // And a polynomial between its terms.
+    let head = head.rfind(' ').map_or(head, |blank| &head[..=blank]);
+    let tail = tail.find(' ').map_or(tail, |blank| &tail[blank..]);
     let left_out = value.len() - head.len() - tail.len();
     format!("{head}…({left_out} more characters)…{tail}")
 }
@@ -159,6 +169,15 @@ mod tests {
         assert_eq!(
             with_shortened_values(&sentence(&long)),
             sentence(&format!("{end}…(61 more characters)…{end}"))
+        );
+    }
+
+    #[test]
+    fn a_long_polynomial_keeps_whole_terms() {
+        let terms = Vec::from_iter((2..20).rev().map(|exponent| format!("1234*x^{exponent}")));
+        assert_eq!(
+            with_shortened_values(&format!("charpoly = {} - 7 over Q", terms.join(" + "))),
+            "charpoly = 1234*x^19 + 1234*x^18 + …(159 more characters)… + 1234*x^3 + 1234*x^2 - 7 over Q"
         );
     }
 

@@ -32,18 +32,21 @@ impl Expected {
         Ok(Some(Self(text)))
     }
 
-    pub fn value(&self, domain: Domain) -> Result<Value, certify::Error> {
-        Value::parse(&self.0, domain)
+    /// `kind` is `None` for the defaults, which are read alike.
+    pub fn value(&self, kind: Option<Question>, domain: Domain) -> Result<Value, certify::Error> {
+        Value::parse_for(kind.unwrap_or(Question::Determinant), &self.0, domain)
     }
 
     /// The claim of this kind that has the expected value.
     pub fn claim(&self, kind: Question, domain: Domain) -> Result<Claim> {
         let claim = |value| Claim::new(kind, value, domain);
-        let takes_element =
-            claim(Value::Count(0)).is_ok_and(|zero| matches!(zero.value(), Value::Element(_)));
-        let claim = match self.value(domain) {
+        let takes_elements = matches!(
+            kind,
+            Question::Determinant | Question::CharacteristicPolynomial
+        );
+        let claim = match self.value(Some(kind), domain) {
             Ok(value) => claim(value),
-            Err(no_number) if takes_element => Err(no_number),
+            Err(no_number) if takes_elements => Err(no_number),
             // What the kind takes is more help than why the text is no number.
             Err(_) => claim(Value::None),
         };

@@ -54,6 +54,8 @@ struct Contents {
     #[serde(flatten)]
     stated: Stated,
     factors: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<&'static str>,
     matrices: Vec<Named>,
 }
 
@@ -148,6 +150,9 @@ impl ProofFacts {
         let contents = read.as_ref().ok().map(|proof| Contents {
             stated: Stated::of(proof),
             factors: proof.has_factors(),
+            method: proof
+                .is_black_box()
+                .then(|| certify::Method::BlackBox.name()),
             matrices: proof.matrices().iter().map(Named::from).collect(),
         });
         Self {
@@ -179,14 +184,16 @@ fn show_proof(proof: &Proof) -> Result<()> {
     {
         field(label, &format!("{rows} × {cols}, digest {digest}"))?;
     }
-    let factors = if proof.has_factors() {
+    let evidence = if proof.has_factors() {
         ", with explicit factors"
+    } else if proof.is_black_box() {
+        ", by the black-box method"
     } else {
         ""
     };
     field(
         "size",
-        &format!("{} bytes{factors}", proof.as_bytes().len()),
+        &format!("{} bytes{evidence}", proof.as_bytes().len()),
     )
 }
 

@@ -51,7 +51,7 @@ Exit status:
 Environment:
   CERTIFY_KERNEL  portable, neon, avx2 or avx512: the most to ask of the processor";
 
-/// Determinants, ranks and rank profiles with a small proof that anyone can check offline
+/// Determinants, ranks, rank profiles and characteristic polynomials with a small proof that anyone can check offline
 ///
 /// Matrices are over the integers, the rationals or a finite field. A proof is checked in one pass
 /// over its matrix, with no elimination.

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::{io, slice};
 
 use anyhow::{Result, bail, ensure};
-use certify::{Context, Domain, Proof, Question, Request, Source};
+use certify::{Context, Domain, Method, Proof, Question, Request, Source};
 use clap::{Args, value_parser};
 
 use super::asked::{self, Asked};
 use super::expect::Expected;
-use super::input::{self, MatrixFile, ReadFlags};
+use super::input::{self, MatrixFile, ReadFlags, one_of};
 use super::output::{MatrixOutput, Output};
 use super::ranks::Ranks;
 use super::{Status, console, report};
@@ -17,6 +17,7 @@ use super::{Status, console, report};
 const AFTER_HELP: &str = "\
 Claims:
   det, rank                    the determinant, the rank
+  charpoly                     the characteristic polynomial det(x − A)
   rank-at-least, rank-at-most  a bound on the rank, given by --expect
   row-profile, column-profile  the first independent rows or columns, counted from 0
   rank-profile-matrix          the positions of its ones
@@ -29,6 +30,8 @@ Examples:
   certify prove graph.mtx -o graph.mtx.proof
   certify prove --modulus 131071 --claim rank boundary.sms.gz > rank.proof
   certify prove --field 2^8 --polynomial 0x11b --claim rank code.csv -o code.csv.proof
+  certify prove --claim charpoly --expect 'x^2 - 5*x - 2' a.csv -o a.csv.proof
+  certify prove --modulus 131071 --method black-box sparse.sms -o sparse.sms.proof
   certify prove --expect @det.txt --armor -o a.csv.proof a.csv
   certify prove --claim rank-at-least --expect 100 a.npy -o a.npy.proof
   certify prove --claim product --compute a.bin b.bin c.bin -o c.bin.proof
@@ -49,6 +52,10 @@ pub struct Prove {
     matrices: Vec<PathBuf>,
     #[command(flatten)]
     asked: Asked,
+    /// For det: black-box suits a sparse matrix that fills in, and needs certify 1.1 to verify; auto
+    /// takes it where elimination would cost several times more
+    #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL.to_vec(), |method| method.name()))]
+    method: Method,
     /// Put the factors P, L, U, Q in the proof, which is then as large as the matrix
     #[arg(long)]
     factors: bool,
@@ -90,6 +97,14 @@ impl Prove {
             "proved: {}",
             report::sentence(&proof, &names, &io::stderr())
         ));
+        let is_charpoly = proof.claim().question() == Question::CharacteristicPolynomial;
+        if let Some(timing) = proof.timing().filter(|_| is_charpoly) {
+            let [computing, proving] =
+                [timing.computing, timing.proving].map(|time| time.as_secs_f64());
+            console::remark(&format!(
+                "note: computing it took {computing:.3} s, and proving it {proving:.3} s"
+            ));
+        }
         Ok(Status::Success)
     }
 
@@ -201,14 +216,16 @@ impl Prove {
         (rows, cols): (usize, usize),
         domain: Domain,
     ) -> Result<Request> {
-        let question = self
-            .asked
-            .question()
-            .unwrap_or(Question::default_for(rows, cols));
+        let default = match self.method {
+            Method::BlackBox => Question::Determinant,
+            _ => Question::default_for(rows, cols),
+        };
+        let question = self.asked.question().unwrap_or(default);
         let request: Request = match expected {
             Some(expected) => expected.claim(question, domain)?.into(),
             None => question.into(),
         };
+        let request = request.with_method(self.method);
         Ok(if self.factors {
             request.with_factors()
         } else {
@@ -236,6 +253,11 @@ impl Prove {
             let served: Vec<_> = served.map(|kind| kind.name()).collect();
             bail!("--factors serves only {}; leave it out", served.join(", "));
         }
+        ensure!(
+            self.method != Method::BlackBox
+                || !self.factors && claim.is_none_or(|kind| kind == Question::Determinant),
+            "--method black-box serves only det, with no --factors; leave it out"
+        );
         if let Some(what) = self.held_in_memory().filter(|_| self.mpi) {
             bail!("{what} works in the memory of one process; leave out --mpi");
         }

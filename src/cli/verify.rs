@@ -248,7 +248,7 @@ impl Verify {
             && !self.json
             && self.asked.pins_domain()
             // Why a value is malformed depends on the kind, which may depend on the proof.
-            && let Ok(value) = expected.map(|text| text.value(domain)).transpose()
+            && let Ok(value) = expected.map(|text| text.value(self.asked.claim, domain)).transpose()
         {
             (pins.domain, pins.question, pins.value) = (Some(domain), self.asked.question(), value);
         }

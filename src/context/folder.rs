@@ -210,6 +210,17 @@ impl Folder {
         lock(&self.journal)
     }
 
+    /// The file of a [`Checkpoint`](super::Checkpoint), and its draft.
+    pub(super) fn checkpoint_paths(&self) -> [PathBuf; 2] {
+        ["checkpoint", "draft"].map(|kind| self.path.join(format!("{}.{kind}", prefix(self.job))))
+    }
+
+    /// The job's files that are no stripes, whether they exist or not.
+    fn other_paths(&self) -> [PathBuf; 3] {
+        let [checkpoint, draft] = self.checkpoint_paths();
+        [checkpoint, draft, journal_path(&self.path, self.job)]
+    }
+
     pub fn stripe_path(&self, part: Part, rows: &Range<usize>) -> PathBuf {
         let (job, Range { start, end }, key) = (prefix(self.job), rows, part.key.0[0]);
         (self.path).join(format!(
@@ -253,7 +264,7 @@ impl Folder {
     pub fn clear(&self) -> Result<(), Error> {
         if self.lock.is_some() {
             (self.stripes()?.iter()).try_for_each(|name| remove(&name.path))?;
-            remove(&journal_path(&self.path, self.job))?;
+            (self.other_paths().iter()).try_for_each(|path| remove(path))?;
         }
         Ok(())
     }
@@ -272,7 +283,8 @@ impl Drop for Folder {
     fn drop(&mut self) {
         if let Some(held) = &self.lock {
             let has_no_stripes = self.stripes().is_ok_and(|names| names.is_empty());
-            lock(held).is_spent = has_no_stripes && !journal_path(&self.path, self.job).exists();
+            lock(held).is_spent =
+                has_no_stripes && !self.other_paths().iter().any(|path| path.exists());
         }
     }
 }

@@ -35,7 +35,7 @@ pub(crate) struct Journal {
 impl Journal {
     /// Every process learns the entries that are intact.
     pub(super) fn open(path: PathBuf, seed: u64, cx: &Context) -> Result<Self, Error> {
-        let words = cx.team().find_at(0, cx, || read(&path, cx))?;
+        let words = cx.team().find_at(0, cx, || read_words(&path, cx))?;
         let (mut records, mut at, mut len) = (HashMap::new(), 0, 0);
         while at < words.len() {
             let Some((key, record)) = entry(&words[at..], seed) else {
@@ -98,7 +98,8 @@ impl Journal {
     }
 }
 
-fn read(path: &Path, cx: &Context) -> Result<Record, Error> {
+/// None, if there is no such file.
+pub(super) fn read_words(path: &Path, cx: &Context) -> Result<Record, Error> {
     let failed = |cause| failure(path, cause);
     if !path.is_file() {
         return Ok(cx.buffer());

@@ -3,6 +3,7 @@
 
 mod budget;
 mod buffer;
+mod checkpoint;
 pub(crate) mod folder;
 mod journal;
 mod record;
@@ -21,6 +22,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use budget::Budget;
 pub(crate) use budget::{Charge, in_units};
 pub(crate) use buffer::Buffer;
+pub(crate) use checkpoint::Checkpoint;
 pub(crate) use folder::{Folder, FolderLock, Part};
 pub(crate) use record::{Key, Record, Unpacker, checksum};
 use site::Reach;
@@ -132,8 +134,8 @@ impl Context {
         Progress { phase, done, total }
     }
 
-    /// What the readers have skipped, assumed or doubted since this was last called. Each is a
-    /// sentence that starts with the name of its file.
+    /// What the readers have skipped, assumed or doubted since this was last called, and what a
+    /// prover has chosen unasked. A sentence about a file starts with its name.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.report.warnings))
     }

@@ -147,6 +147,22 @@ impl Context {
         self.record(key, &found).map(|()| found)
     }
 
+    pub(crate) fn is_at_one_prime(&self) -> bool {
+        self.site().is_some_and(|site| site.is_one_prime)
+    }
+
+    /// As [`Self::find_once`] at the first process, but modulo one of many primes nothing is kept.
+    pub(crate) fn find_once_for_job(
+        &self,
+        key: Key,
+        find: impl FnOnce() -> Result<Record, Error>,
+    ) -> Result<Record, Error> {
+        match self.is_at_one_prime() {
+            true => find(),
+            false => self.find_once(key, 0, find),
+        }
+    }
+
     /// Frees the disk that was used modulo `prime`, whose result is recorded.
     pub(crate) fn leave_prime(&self, prime: u64) -> Result<(), Error> {
         (self.folder()).map_or(Ok(()), |folder| folder.remove_stripes_modulo(prime))

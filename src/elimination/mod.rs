@@ -1,16 +1,19 @@
-//! Gaussian elimination, for the prover alone.
+//! The prover's linear algebra: Gaussian elimination, and the methods of Krylov and Wiedemann.
 
 pub(crate) mod dense;
 pub(crate) mod exact;
+pub(crate) mod krylov;
 mod operand;
 mod revealed;
 pub(crate) mod sparse;
 pub(crate) mod stripes;
 mod sweep;
 mod tested;
+pub(crate) mod wiedemann;
 
 pub(crate) use operand::Operand;
 pub(crate) use revealed::Revealed;
+pub(crate) use tested::probes;
 
 use crate::context::Context;
 use crate::error::Error;
@@ -36,6 +39,46 @@ pub(crate) fn factor<'a>(
             Method::Sparse(field, a) => sparse::eliminate(&field, a, cx),
             Method::Dense(a) => Ok(Box::new(Revealed::new(a, cx)?)),
         },
+    }
+}
+
+/// Elimination gives way once it is predicted to take this many times as long as the black-box
+/// method, whose proofs older verifiers do not accept.
+const BLACK_BOX_MARGIN: f64 = 4.0;
+
+/// The multiply-adds that the dense part of a square matrix's elimination is allowed.
+fn allowance(field: &Field, a: &Sparse) -> f64 {
+    BLACK_BOX_MARGIN * wiedemann::cost(field, a.rows(), a.non_zeros())
+}
+
+/// Whether any matrix of this order [is costly](is_costly): a diagonal one makes the black-box method cheapest.
+pub(crate) fn may_be_costly(field: &Field, size: usize) -> bool {
+    sparse::dense_cost(size) > BLACK_BOX_MARGIN * wiedemann::cost(field, size, size)
+}
+
+/// As [`factor`], for a square matrix. It is given back as soon as the black-box method is seen to
+/// be far cheaper.
+pub(crate) fn factor_unless_costly(
+    a: Operand,
+    cx: &Context,
+) -> Result<Result<Box<dyn Factorization>, Sparse>, Error> {
+    let Operand::Held(a) = a else {
+        return factor(a, cx).map(Ok);
+    };
+    match choose(a, cx)? {
+        Method::Sparse(field, a) => sparse::eliminate_within(allowance(&field, &a), &field, a, cx),
+        Method::Dense(a) => Ok(Ok(Box::new(Revealed::new(a, cx)?))),
+    }
+}
+
+/// Whether [`factor_unless_costly`] would give the matrix back.
+pub(crate) fn is_costly(a: Operand, cx: &Context) -> Result<bool, Error> {
+    let Operand::Held(a) = a else {
+        return Ok(false);
+    };
+    match choose(a, cx)? {
+        Method::Sparse(field, a) => sparse::exceeds(allowance(&field, &a), &field, &a, cx),
+        Method::Dense(_) => Ok(false),
     }
 }
 

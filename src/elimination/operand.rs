@@ -5,7 +5,7 @@ use super::stripes::Supply;
 use crate::context::{Context, Key};
 use crate::error::Error;
 use crate::field::{Field, PrimeField};
-use crate::matrix::{Dense, Rationals, Residues, Sparse, Spool};
+use crate::matrix::{Dense, GROUP_ROWS, Rationals, Residues, Sparse, Spool};
 
 pub(crate) enum Operand<'a> {
     Held(Residues),
@@ -58,6 +58,34 @@ impl<'a> Operand<'a> {
             is_fill: is_sparse,
             rows: Box::new(move |rows| reduced_rows(spool, rows, prime, cx)),
         })))
+    }
+
+    /// For a matrix of which this process has all rows.
+    pub fn into_memory(self) -> Result<Residues, Error> {
+        match self {
+            Self::Held(matrix) => Ok(matrix),
+            Self::Supplied(mut supply) => (supply.rows)(0..supply.shape.0).map(Residues::Dense),
+        }
+    }
+
+    /// Likewise, in memory that is linear in the entries that are not zero.
+    pub fn into_sparse(self, cx: &Context) -> Result<Sparse, Error> {
+        let mut supply = match self {
+            Self::Held(Residues::Sparse(_, sparse)) => return Ok(sparse),
+            Self::Held(Residues::Dense(dense)) => return Sparse::from_dense(&dense, cx),
+            Self::Supplied(supply) => supply,
+        };
+        let (rows, mut whole) = (
+            supply.shape.0,
+            Sparse::new(&supply.field, supply.shape.1, cx)?,
+        );
+        for top in (0..rows).step_by(GROUP_ROWS) {
+            whole.append(Sparse::from_dense(
+                &(supply.rows)(top..rows.min(top + GROUP_ROWS))?,
+                cx,
+            )?)?;
+        }
+        Ok(whole)
     }
 }
 

@@ -19,7 +19,7 @@ pub(super) fn test_lanes(field: &Field) -> usize {
 }
 
 /// The vectors that the factors of a matrix with so many columns are tested on.
-pub(super) fn probes(field: &Field, cols: usize, cx: &Context) -> Result<Dense, Error> {
+pub(crate) fn probes(field: &Field, cols: usize, cx: &Context) -> Result<Dense, Error> {
     let mut sampler = Sampler::seeded(b"test of the factors");
     Dense::random(field, (cols, test_lanes(field)), &mut sampler, cx)
 }

@@ -46,10 +46,10 @@ fn search(base: PrimeField, degree: u32) -> Vec<u64> {
         .map(|degree| (units / (p.pow(degree) - 1), search(base, degree)))
         .collect();
     let is_conway = |tail: &Vec<u64>| {
-        let ring = QuotientRing::new(base, tail);
+        let ring = QuotientRing::new(&base, tail);
         let (one, x) = (ring.monomial(0), ring.monomial(1));
         let agrees = |(norm_exponent, subfield_tail): &(u64, Vec<u64>)| {
-            let norm = ring.power(&x, *norm_exponent);
+            let norm = ring.power(&x, &[*norm_exponent]);
             let horner = |value: Vec<u64>, &coefficient: &u64| {
                 let mut value = ring.product(&value, &norm);
                 value[0] = base.add(value[0], coefficient);
@@ -59,8 +59,8 @@ fn search(base: PrimeField, degree: u32) -> Vec<u64> {
         };
         // A ring with p^e − 1 units is a field, so f is then irreducible.
         subfields.iter().all(agrees)
-            && ring.power(&x, units) == one
-            && (unit_factors.iter()).all(|factor| ring.power(&x, units / factor) != one)
+            && ring.power(&x, &[units]) == one
+            && (unit_factors.iter()).all(|factor| ring.power(&x, &[units / factor]) != one)
     };
     let found = (0..p.pow(degree - 1)).map(candidate).find(is_conway);
     found.expect("every finite field has a Conway polynomial")

@@ -116,7 +116,7 @@ impl Domain {
     /// The extension by x^e + Σ tail[i]·x^i, if that is irreducible. The caller has checked
     /// [`is_extension_in_range`], and that each coefficient is below p.
     pub(super) fn of_polynomial(base: PrimeField, tail: &[u64]) -> Option<Self> {
-        is_irreducible(base, tail).then(|| {
+        is_irreducible(&base.into(), tail).then(|| {
             let (degree, mut element) = (tail.len(), [0; EXTENSION_LIMBS]);
             Radix::new(base.modulus(), degree).join(tail, &mut element);
             let tail = element;

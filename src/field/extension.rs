@@ -63,7 +63,7 @@ impl Extension {
         self.radix.join(digits, element);
     }
 
-    pub(super) fn ring(&self) -> QuotientRing<'_> {
-        QuotientRing::new(self.base, &self.tail)
+    pub(super) fn ring(&self) -> QuotientRing<'_, PrimeField> {
+        QuotientRing::new(&self.base, &self.tail)
     }
 }

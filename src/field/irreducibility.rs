@@ -1,25 +1,20 @@
-//! Rabin's test of irreducibility.
+//! Ben-Or's test of irreducibility, which soon finds the small factor that most polynomials have.
 
-use super::quotient_ring::QuotientRing;
-use super::{PrimeField, is_prime};
+use super::limbs::limbs_of;
+use super::{Arithmetic, Field, QuotientRing};
 
-/// Whether x^e + Σ tail[i]·x^i is irreducible, for e ≥ 2.
-pub(super) fn is_irreducible(base: PrimeField, tail: &[u64]) -> bool {
-    let (ring, degree) = (QuotientRing::new(base, tail), tail.len());
-    let x = ring.monomial(1);
-    let mut conjugate = x.clone();
-    for step in 1..=degree {
-        // Now x^(p^step).
-        conjugate = ring.power(&conjugate, base.modulus());
-        if degree.is_multiple_of(step) && is_prime((degree / step) as u64) {
-            let mut difference = conjugate.clone();
-            difference[1] = base.sub(difference[1], 1);
-            if ring.inverse(&difference).is_none() {
-                return false;
-            }
-        }
-    }
-    conjugate == x
+/// Whether x^e + Σ tail[i]·x^i is irreducible over `field`, for e ≥ 1.
+pub(crate) fn is_irreducible(field: &Field, tail: &[u64]) -> bool {
+    let (ring, order) = (QuotientRing::new(field, tail), limbs_of(&field.order()));
+    let mut conjugate: Option<Vec<u64>> = None;
+    // The factors of x^(q^i) − x are the irreducibles of the degrees that divide i.
+    (1..=ring.degree() / 2).all(|_| {
+        let x = ring.monomial(1);
+        let mut difference = ring.power(conjugate.as_ref().unwrap_or(&x), &order);
+        conjugate = Some(difference.clone());
+        field.add_multiple(&mut difference, &field.minus_one(), &x);
+        ring.inverse(&difference).is_some()
+    })
 }
 
 #[cfg(test)]
@@ -31,7 +26,8 @@ mod tests {
     #[test]
     fn as_many_polynomials_pass_as_are_irreducible() {
         let counts = [
-            (2u64, 2, 1),
+            (2u64, 1, 2),
+            (2, 2, 1),
             (2, 5, 6),
             (2, 6, 9),
             (2, 8, 30),
@@ -45,7 +41,7 @@ mod tests {
         for (p, degree, count) in counts {
             let passes = |index: &u64| {
                 let tail: Vec<u64> = (0..degree).map(|i| index / p.pow(i) % p).collect();
-                is_irreducible(prime(p), &tail)
+                is_irreducible(&prime(p).into(), &tail)
             };
             let passed = (0..p.pow(degree)).filter(passes).count();
             assert_eq!(passed, count, "{p}^{degree}");
@@ -58,7 +54,11 @@ mod tests {
         for constant in 1..20 {
             let is_square = base.pow(constant, base.modulus() / 2) == 1;
             let tail = [base.neg(constant), 0, 0, 0];
-            assert_eq!(is_irreducible(base, &tail), !is_square, "{constant}");
+            assert_eq!(
+                is_irreducible(&base.into(), &tail),
+                !is_square,
+                "{constant}"
+            );
         }
     }
 }

@@ -6,10 +6,22 @@ use super::{Arithmetic, Field};
 
 const CHALLENGE_BITS: usize = 130;
 
+/// A polynomial of degree 2^27 has that many roots, which leaves 133 bits.
+const OVERFIELD_BITS: usize = 160;
+
 impl Field {
     /// The least k with q^k ≥ 2^130.
     pub fn lanes(&self) -> usize {
-        let (order, enough) = (self.order(), UBig::ONE << CHALLENGE_BITS);
+        self.elements_for(CHALLENGE_BITS)
+    }
+
+    /// The least κ with q^κ ≥ 2^160.
+    pub fn overfield_degree(&self) -> usize {
+        self.elements_for(OVERFIELD_BITS)
+    }
+
+    fn elements_for(&self, bits: usize) -> usize {
+        let (order, enough) = (self.order(), UBig::ONE << bits);
         std::iter::successors(Some(UBig::ONE), |size| Some(size * &order))
             .take_while(|size| *size < enough)
             .count()
@@ -58,6 +70,13 @@ mod tests {
         ];
         for (p, lanes) in known {
             assert_eq!(Field::from(prime(p)).lanes(), lanes, "p = {p}");
+        }
+    }
+
+    #[test]
+    fn an_overfield_is_the_least_that_reaches_160_bits() {
+        for (p, degree) in [(2, 160), (3, 101), (131_071, 10), ((1 << 61) - 1, 3)] {
+            assert_eq!(Field::from(prime(p)).overfield_degree(), degree, "p = {p}");
         }
     }
 

@@ -43,6 +43,7 @@ pub(crate) use binary_extension::BinaryExtension;
 pub use domain::Domain;
 pub(crate) use extension::Extension;
 pub(crate) use finite::{Family, Field, MAX_LIMBS, is_zero};
+pub(crate) use irreducibility::is_irreducible;
 pub(crate) use lanes::LaneSum;
 pub(crate) use large_prime::LargePrime;
 pub(crate) use limbs::word_inverse;
@@ -53,6 +54,7 @@ pub(crate) use odd_extension::OddExtension;
 pub(crate) use order::Order;
 pub(crate) use primality::is_prime;
 pub(crate) use prime::{PrimeField, WideSum};
+pub(crate) use quotient_ring::QuotientRing;
 #[cfg(test)]
 pub(crate) use sampler::Coins;
 pub(crate) use sampler::Sampler;

@@ -4,13 +4,17 @@
 //! bits. A sum of ⌊R/p⌋ products is below p·R, so it fits twice R's width and one reduction brings
 //! it below p. Other fields use their own arithmetic.
 
+mod rows;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-use self::terms::{BelowU8, BelowU16, BelowU32, Bits, Terms, Trits};
-use super::montgomery::Montgomery;
-use super::{InstructionSet, Storage, ViewMut, instruction_set, low_bits};
+use std::ops::Range;
+
+pub(crate) use self::rows::SparseRows;
+use self::terms::{Terms, by_terms};
+use super::simd::prefetch_far;
+use super::{InstructionSet, Storage, View, ViewMut, instruction_set, pages};
 use crate::context::{Buffer, Context};
 use crate::error::Error;
 use crate::field::{Arithmetic, Field, LaneSum, PrimeField};
@@ -20,10 +24,11 @@ const WORDS: usize = 16;
 /// Elements side by side, stored as a row of a matrix is.
 type Batch = [u64; WORDS];
 
-/// The values that a [`Program`] works on: a row for each, with a column for each lane.
+/// The values that a [`Program`] or [`SparseRows`] work on: a row for each, with a column for each lane.
 pub(crate) struct Slots {
     storage: Storage,
     count: usize,
+    lanes: usize,
     words: Buffer<u64>,
 }
 
@@ -32,16 +37,44 @@ impl Slots {
         64 * WORDS / Storage::of(field).bits()
     }
 
-    /// The batches, which start on a cache line.
-    fn words(&mut self) -> &mut [u64] {
+    fn new(field: &Field, (count, lanes): (usize, usize), cx: &Context) -> Result<Self, Error> {
+        let storage = Storage::of(field);
+        let words = pages::zeroed(count * storage.words_for(lanes) + 8, cx)?;
+        Ok(Self {
+            storage,
+            count,
+            lanes,
+            words,
+        })
+    }
+
+    /// The words of a row.
+    fn stride(&self) -> usize {
+        self.storage.words_for(self.lanes)
+    }
+
+    /// Of the rows, which start on a cache line.
+    fn span(&self) -> Range<usize> {
         let start = self.words.as_ptr().addr().wrapping_neg() % 64 / 8;
-        &mut self.words[start..][..WORDS * self.count]
+        start..start + self.stride() * self.count
+    }
+
+    pub fn words(&self) -> &[u64] {
+        &self.words[self.span()]
+    }
+
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        let span = self.span();
+        &mut self.words[span]
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View::new(self.words(), self.storage, self.count, self.lanes)
     }
 
     pub fn view_mut(&mut self) -> ViewMut<'_> {
-        let (storage, count) = (self.storage, self.count);
-        let lanes = 64 * WORDS / storage.bits();
-        ViewMut::strided(self.words(), WORDS, storage, count, lanes)
+        let (storage, count, lanes) = (self.storage, self.count, self.lanes);
+        ViewMut::new(self.words_mut(), storage, count, lanes)
     }
 }
 
@@ -123,25 +156,76 @@ impl Steps {
                 }
             }
         }
-        if let Some(prime) = self.field.prime().filter(|prime| prime.modulus() != 2) {
-            prime.scale(&mut self.factors, &[radix(prime)]);
-        }
+        self.prepare_factors();
         Ok(Program {
             steps: self,
             targets,
             slots: slots as usize,
         })
     }
+
+    /// Puts them in the form that [`Self::combine`] takes.
+    fn prepare_factors(&mut self) {
+        if let Some(prime) = self.field.prime().filter(|prime| prime.modulus() != 2) {
+            prime.scale(&mut self.factors, &[radix(prime)]);
+        }
+    }
+
+    /// The value of a step modulo a word prime, in sums of at most `most_terms`. With each term,
+    /// it asks for the value that is wanted `AHEAD` terms later, unless that is 0.
+    #[inline(always)]
+    fn combine<const WORDS: usize, const AHEAD: usize>(
+        &self,
+        step: usize,
+        arithmetic: impl Terms,
+        most_terms: usize,
+        values: &[[u64; WORDS]],
+    ) -> [u64; WORDS] {
+        let (mut start, end, mut total) = (self.starts[step], self.starts[step + 1], [0; WORDS]);
+        while start < end {
+            let terms = start..start + most_terms.min(end - start);
+            start = terms.end;
+            if AHEAD > 0
+                && let Some(later) = self.sources.get(terms.start + AHEAD..terms.end + AHEAD)
+            {
+                (later.iter()).for_each(|&source| prefetch_far(values, source as usize));
+                // Among so many misses, the processor falls behind on the two lists by itself.
+                prefetch_far(&self.sources, terms.start + 4 * AHEAD);
+                prefetch_far(&self.factors, terms.start + 2 * AHEAD);
+                prefetch_far(&self.factors, terms.start + 2 * AHEAD + 8);
+            }
+            arithmetic.add_terms(
+                &mut total,
+                values,
+                &self.sources[terms.clone()],
+                &self.factors[terms],
+            );
+        }
+        total
+    }
+
+    /// Writes the value of a step to `lanes`.
+    fn combine_in_any_field(
+        &self,
+        step: usize,
+        values: View,
+        sum: &mut LaneSum,
+        lanes: &mut [u64],
+    ) {
+        let limbs = self.field.limbs();
+        for term in self.starts[step]..self.starts[step + 1] {
+            values.read_row(self.sources[term] as usize, lanes);
+            sum.add(&self.factors[term * limbs..][..limbs], lanes);
+        }
+        sum.drain_into(lanes);
+    }
 }
 
 impl Program {
     /// Zeros, for [`Self::run`].
     pub fn slots(&self, cx: &Context) -> Result<Slots, Error> {
-        Ok(Slots {
-            storage: Storage::of(&self.steps.field),
-            count: self.slots,
-            words: cx.zeroed(WORDS * self.slots + 8)?,
-        })
+        let field = &self.steps.field;
+        Slots::new(field, (self.slots, Slots::lanes(field)), cx)
     }
 
     /// Fills the outputs' slots from the inputs'.
@@ -149,26 +233,21 @@ impl Program {
         let Some(prime) = self.steps.field.prime() else {
             return self.run_in_any_field(&mut slots.view_mut(), cx);
         };
-        self.run_with(instruction_set(), prime, slots.words().as_chunks_mut().0);
+        self.run_with(
+            instruction_set(),
+            prime,
+            slots.words_mut().as_chunks_mut().0,
+        );
         cx.check_cancelled()
     }
 
     fn run_in_any_field(&self, slots: &mut ViewMut, cx: &Context) -> Result<(), Error> {
-        let Steps {
-            field,
-            starts,
-            sources,
-            factors,
-            ..
-        } = &self.steps;
+        let field = &self.steps.field;
         let (mut sum, mut lanes) = (LaneSum::new(field, slots.cols()), field.zeros(slots.cols()));
-        for (span, &target) in starts.windows(2).zip(&self.targets) {
+        for (step, &target) in self.targets.iter().enumerate() {
             cx.check_cancelled()?;
-            for term in span[0]..span[1] {
-                slots.view().read_row(sources[term] as usize, &mut lanes);
-                sum.add(&factors[term * field.limbs()..][..field.limbs()], &lanes);
-            }
-            sum.drain_into(&mut lanes);
+            self.steps
+                .combine_in_any_field(step, slots.view(), &mut sum, &mut lanes);
             slots.write_row(target as usize, &lanes);
         }
         Ok(())
@@ -202,36 +281,10 @@ impl Program {
 
     #[inline(always)]
     fn run_portable(&self, prime: PrimeField, slots: &mut [Batch]) {
-        let (p, modulus) = (prime.modulus(), Montgomery::new(prime));
-        let (bits, inverse) = (Storage::of(&self.steps.field).bits(), modulus.inverse);
-        let most_terms = (low_bits(bits) / p) as usize;
-        match bits {
-            1 => self.run_in(Bits, usize::MAX, slots),
-            2 => self.run_in(Trits, usize::MAX, slots),
-            8 => self.run_in(BelowU8 { p, inverse }, most_terms, slots),
-            16 => self.run_in(BelowU16 { p, inverse }, usize::MAX, slots),
-            32 => self.run_in(BelowU32 { p, inverse }, most_terms, slots),
-            _ => self.run_in(modulus, most_terms, slots),
-        }
-    }
-
-    #[inline(always)]
-    fn run_in(&self, arithmetic: impl Terms, most_terms: usize, slots: &mut [Batch]) {
-        let Steps {
-            starts,
-            sources,
-            factors,
-            ..
-        } = &self.steps;
-        for (span, &target) in starts.windows(2).zip(&self.targets) {
-            let (mut start, end) = (span[0], span[1]);
-            let mut total = Batch::default();
-            while start < end {
-                let terms = start..start + most_terms.min(end - start);
-                start = terms.end;
-                arithmetic.add_terms(&mut total, slots, &sources[terms.clone()], &factors[terms]);
+        by_terms!(prime, |terms, most_terms, _BITS| {
+            for (step, &target) in self.targets.iter().enumerate() {
+                slots[target as usize] = self.steps.combine::<_, 0>(step, terms, most_terms, slots);
             }
-            slots[target as usize] = total;
-        }
+        })
     }
 }

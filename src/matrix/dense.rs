@@ -254,6 +254,25 @@ impl Dense {
         Ok(())
     }
 
+    /// Keeps the given rows alone, which increase, in place.
+    pub fn keep_rows(&mut self, rows: &[usize]) -> Result<(), Error> {
+        for (to, &from) in rows.iter().enumerate() {
+            let span = self.span(from);
+            self.words.copy_within(span, to * self.stride);
+        }
+        self.resize(rows.len())
+    }
+
+    /// Adds the given rows of `other`, which has the same field and width.
+    pub fn append_rows(&mut self, other: &Self, rows: &[usize]) -> Result<(), Error> {
+        assert_eq!((&self.field, self.cols), (&other.field, other.cols));
+        for &row in rows {
+            self.words.extend_from_slice(other.row_words(row))?;
+            self.rows += 1;
+        }
+        Ok(())
+    }
+
     /// Drops the first `count` columns, in place.
     pub fn drop_columns(&mut self, count: usize, cx: &Context) -> Result<(), Error> {
         if count == 0 {

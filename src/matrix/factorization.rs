@@ -68,7 +68,7 @@ impl Pivots {
 }
 
 /// Whether sorting a permutation takes an odd number of swaps.
-fn is_odd(permutation: &[usize], cx: &Context) -> Result<bool, Error> {
+pub(super) fn is_odd(permutation: &[usize], cx: &Context) -> Result<bool, Error> {
     let mut permutation = cx.copied(permutation)?;
     let mut odd = false;
     for place in 0..permutation.len() {

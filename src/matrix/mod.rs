@@ -1,10 +1,14 @@
 //! Matrices: their storage, their products, and their arrival in blocks of rows.
 
+mod black_box;
 mod construct;
 mod dense;
 mod factorization;
 pub(crate) mod indices;
+mod krylov;
+mod overfield;
 pub(crate) mod packing;
+mod polynomials;
 mod product;
 mod random;
 mod rows;
@@ -17,8 +21,12 @@ mod streamed;
 mod triples;
 mod values;
 
+pub(crate) use black_box::{Preconditioner, Transfer};
 pub(crate) use dense::Dense;
 pub(crate) use factorization::{Factorization, InMemory, NewSweep, Pivots, Revealing, Sweep};
+pub(crate) use krylov::{Chains, KrylovBasis};
+pub(crate) use overfield::Overfield;
+pub(crate) use polynomials::Polynomials;
 pub(crate) use rows::{Residues, Rows};
 pub(crate) use short_integers::ShortIntegers;
 pub use source::Source;

@@ -1,10 +1,10 @@
-//! A rational value as a proof states it, before it is known to be in lowest terms.
+//! Rational values as a proof states them, before they are known to be in lowest terms.
 
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign, UBig};
 use dashu_ratio::RBig;
 
-use crate::context::{Charge, Context};
+use crate::context::{Buffer, Charge, Context};
 use crate::error::Error;
 use crate::field::{Number, PrimeField};
 use crate::rejection::{Reason, require};
@@ -13,6 +13,11 @@ use crate::transcript::packing::Unread;
 /// Testing a fraction for lowest terms takes time quadratic in its shorter part.
 const MAX_NUMERATOR_BITS: usize = 1 << 26;
 const MAX_DENOMINATOR_BITS: usize = 1 << 22;
+
+/// For a polynomial: the sum of that time over its coefficients, and the sum of their bits, which
+/// keeps the statement below the 2^32 bytes that Merlin takes.
+const MAX_BIT_PRODUCTS: u64 = 1 << 48;
+const MAX_TOTAL_BITS: u64 = 1 << 33;
 
 /// From here on, that test and the decimal digits take more than a millisecond.
 const LONG_BITS: usize = 1 << 16;
@@ -66,9 +71,8 @@ impl Fraction {
     }
 
     pub fn is(&self, number: &Number) -> bool {
-        number.small().is_err_and(|ratio| {
-            (ratio.numerator(), ratio.denominator()) == (&self.numerator, &self.denominator)
-        })
+        let ratio = number.to_ratio();
+        (ratio.numerator(), ratio.denominator()) == (&self.numerator, &self.denominator)
     }
 
     pub fn in_lowest_terms(self, cx: &Context) -> Result<Number, Error> {
@@ -76,6 +80,80 @@ impl Fraction {
         let ratio = RBig::from_parts(self.numerator, self.denominator.clone());
         require(*ratio.denominator() == self.denominator, Reason::Number)?;
         Ok(Number::from_ratio(ratio))
+    }
+}
+
+/// The coefficients of a monic polynomial, without its leading 1.
+pub(crate) struct Fractions {
+    list: Buffer<Fraction>,
+    workload: Workload,
+}
+
+impl Fractions {
+    pub fn decode(unread: &mut Unread, degree: usize, cx: &Context) -> Result<Self, Error> {
+        let (mut list, mut workload) = (cx.buffer(), Workload::default());
+        for _ in 0..degree {
+            cx.check_cancelled()?;
+            let fraction = Fraction::decode(unread, cx)?;
+            workload.add((fraction.numerator.bit_len(), fraction.denominator.bit_len()))?;
+            list.push(fraction)?;
+        }
+        Ok(Self { list, workload })
+    }
+
+    pub fn degree(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn is_long(&self) -> bool {
+        self.workload.bit_products > (LONG_BITS as u64 / 2).pow(2)
+    }
+
+    /// With the leading 1, as are the lists below. `None` if the prime divides a denominator.
+    pub fn residues(&self, prime: PrimeField) -> Option<Vec<Number>> {
+        let residues = self.list.iter().map(|fraction| fraction.residue(prime));
+        (residues
+            .chain([Some(1)])
+            .map(|residue| residue.map(Number::from)))
+        .collect()
+    }
+
+    /// Whether a monic polynomial has these coefficients.
+    pub fn are(&self, numbers: &[Number]) -> bool {
+        numbers.len() == self.degree() + 1
+            && (self.list.iter().zip(numbers)).all(|(own, number)| own.is(number))
+    }
+
+    pub fn in_lowest_terms(self, cx: &Context) -> Result<Vec<Number>, Error> {
+        let numbers = self
+            .list
+            .into_iter()
+            .map(|fraction| fraction.in_lowest_terms(cx));
+        numbers.chain([Ok(1.into())]).collect()
+    }
+}
+
+/// What the coefficients of a polynomial cost a verifier.
+#[derive(Default)]
+pub(crate) struct Workload {
+    bit_products: u64,
+    bits: u64,
+}
+
+impl Workload {
+    /// Adds a coefficient, by the bits of its numerator and denominator, unless that is too much.
+    pub fn add(&mut self, (numerator, denominator): (usize, usize)) -> Result<(), Error> {
+        require_within_limits((numerator, denominator))?;
+        self.bit_products += numerator as u64 * denominator as u64;
+        self.bits += (numerator + denominator) as u64;
+        if self.bit_products <= MAX_BIT_PRODUCTS && self.bits <= MAX_TOTAL_BITS {
+            return Ok(());
+        }
+        Err(Error::Limit(
+            "the polynomial's coefficients a/b are past the limit of 2^48 on the sum of bits(a)·bits(b), \
+             or of 2^33 on their bits"
+                .into(),
+        ))
     }
 }
 
@@ -112,6 +190,24 @@ pub(crate) fn require_within_limits((numerator, denominator): (usize, usize)) ->
         return Ok(());
     }
     Err(Error::Limit(format!(
-        "a determinant of {numerator} bits over {denominator} bits is past the limit of 2^26 over 2^22"
+        "a value of {numerator} bits over {denominator} bits is past the limit of 2^26 over 2^22"
     )))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_polynomial_is_declined_just_past_either_sum() {
+        let admits = |coefficients: &[(usize, usize)]| {
+            let mut workload = Workload::default();
+            (coefficients.iter()).all(|&bits| workload.add(bits).is_ok())
+        };
+        let halves = [(1 << 25, 1 << 22); 2];
+        assert!(admits(&halves) && !admits(&[&halves[..], &[(1, 1)]].concat()));
+        let integers = [((1 << 26) - 1, 1); 128];
+        assert!(admits(&integers) && !admits(&[&integers[..], &[(0, 1)]].concat()));
+        assert!(!admits(&[((1 << 26) + 1, 1)]));
+    }
 }

@@ -14,8 +14,9 @@ pub(crate) use statement::Statement;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use crate::claim::{Claim, Value};
+use crate::claim::{Claim, Evidence, Value};
 use crate::context::{Buffer, Charge, Context};
 use crate::digest::Identity;
 use crate::error::Error;
@@ -31,6 +32,17 @@ pub struct Proof {
     _value_and_claim: Charge,
     /// A prover has no need of them, so they are made on first use.
     checks: OnceLock<Arc<Checks>>,
+    timing: Option<Timing>,
+}
+
+/// The two parts of a prover's time over Q, where a value is found first and proved afterwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Finding the value, which a bare answer costs too.
+    pub computing: Duration,
+    /// Proving it modulo four primes.
+    pub proving: Duration,
 }
 
 impl Proof {
@@ -46,6 +58,7 @@ impl Proof {
             claim: (statement.question).claim(statement.value.clone(), statement.domain),
             statement,
             checks: OnceLock::new(),
+            timing: None,
         })
     }
 
@@ -81,7 +94,22 @@ impl Proof {
 
     /// Whether it is by explicit factors.
     pub fn has_factors(&self) -> bool {
-        self.statement.factors
+        self.statement.evidence == Evidence::Factors
+    }
+
+    /// Whether it is the black-box proof of a determinant.
+    pub fn is_black_box(&self) -> bool {
+        self.statement.evidence == Evidence::BlackBox
+    }
+
+    /// For a proof over Q that has just been made, how the time went.
+    pub fn timing(&self) -> Option<Timing> {
+        self.timing
+    }
+
+    pub(crate) fn timed(self, timing: Timing) -> Self {
+        let timing = Some(timing);
+        Self { timing, ..self }
     }
 
     pub(crate) fn statement(&self) -> &Statement {

@@ -1,7 +1,7 @@
 //! What a caller demands that a proof be about.
 
 use super::Statement;
-use super::fraction::Fraction;
+use super::fraction::{Fraction, Fractions};
 use crate::claim::{Question, Value, sentence};
 use crate::error::Error;
 use crate::field::Domain;
@@ -59,6 +59,16 @@ impl Pinned for Fraction {
 
     fn brief(&self) -> String {
         format!("a number of {} bits", self.bits())
+    }
+}
+
+impl Pinned for Fractions {
+    fn equals(&self, expected: &Value) -> bool {
+        matches!(expected, Value::Coefficients(numbers) if self.are(numbers))
+    }
+
+    fn brief(&self) -> String {
+        format!("a polynomial of degree {}", self.degree())
     }
 }
 

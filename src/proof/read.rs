@@ -98,6 +98,9 @@ fn from_binary(
         })?;
         pins.check(&statement, fraction)?;
     }
+    if let Decoded::LongPolynomial(fractions) = &statement.value {
+        pins.check(&statement, fractions)?;
+    }
     let statement = statement.try_map(|value| value.checked(cx))?;
     heading.map_or(Ok(()), |heading| heading.agree_with(&statement, cx))?;
     pins.check(&statement, &statement.value)?;

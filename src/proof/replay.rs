@@ -27,7 +27,7 @@ pub(crate) fn up_to_tag<'a>(
     let ((statement, field), mut channel) = VerifierChannel::open(proof, cx, decode)?;
     let _value_and_claim = match &statement.value {
         Decoded::Checked(value) => cx.charge(2 * value.bytes())?,
-        Decoded::Long(_) => cx.no_charge(),
+        Decoded::Long(_) | Decoded::LongPolynomial(_) => cx.no_charge(),
     };
     let receive = |channel: &mut VerifierChannel, field: Field, value: Value| {
         let claim = statement.question.claim(value, field.domain());
@@ -36,7 +36,7 @@ pub(crate) fn up_to_tag<'a>(
             &space_of(field),
             statement.shape(),
             &claim,
-            statement.factors,
+            statement.evidence,
         )
     };
     let mut checks = Checks::new();

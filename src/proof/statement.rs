@@ -1,7 +1,7 @@
 //! What a proof claims and of which matrices: the first bytes of its file (`spec/proof.md`).
 
 use super::value::{self, Decoded};
-use crate::claim::{Question, Value};
+use crate::claim::{Evidence, Question, Value};
 use crate::context::{Buffer, Context};
 use crate::digest::{Digest, Identity};
 use crate::error::Error;
@@ -15,8 +15,9 @@ use crate::transcript::packing::Unread;
 pub(super) const MAGIC: [u8; 8] = *b"\x89CERT\r\n\n";
 const NEWEST_VERSION: u32 = 2;
 
-/// The options byte of a proof by explicit factors.
+/// The options bytes that name the evidence.
 const EXPLICIT: u8 = 1;
+const BLACK_BOX: u8 = 8;
 
 /// In place of a modulus, from version 2 on: the description of a field follows.
 const DESCRIBED: u64 = 1;
@@ -27,14 +28,14 @@ pub(crate) struct Statement<V = Value> {
     pub question: Question,
     pub value: V,
     pub domain: Domain,
-    /// Whether the proof is by explicit factors.
-    pub factors: bool,
+    pub evidence: Evidence,
     pub matrices: Vec<Identity>,
 }
 
 /// The least version that holds a statement, which is the only one that it may have.
-fn version_for(domain: Domain) -> u32 {
-    if domain.description().is_some() { 2 } else { 1 }
+fn version_for(question: Question, evidence: Evidence, domain: Domain) -> u32 {
+    let of_domain = if domain.description().is_some() { 2 } else { 1 };
+    question.since(evidence).max(of_domain)
 }
 
 /// The most rows or columns: with more, a message could reach the 2^32 bytes that Merlin refuses.
@@ -58,7 +59,7 @@ impl<V> Statement<V> {
             question: self.question,
             value: change(self.value)?,
             domain: self.domain,
-            factors: self.factors,
+            evidence: self.evidence,
             matrices: self.matrices,
         })
     }
@@ -69,8 +70,13 @@ impl Statement {
     pub fn encode(&self, field: Option<&Field>, cx: &Context) -> Result<Buffer<u8>, Error> {
         let (kind, options) = self.question.code();
         let mut bytes = cx.copied(&MAGIC)?;
-        bytes.extend(version_for(self.domain).to_le_bytes())?;
-        bytes.extend([kind, if self.factors { EXPLICIT } else { options }])?;
+        bytes.extend(version_for(self.question, self.evidence, self.domain).to_le_bytes())?;
+        let options = match self.evidence {
+            Evidence::Rounds => options,
+            Evidence::Factors => EXPLICIT,
+            Evidence::BlackBox => BLACK_BOX,
+        };
+        bytes.extend([kind, options])?;
         match self.domain.description() {
             Some(description) => {
                 bytes.extend(DESCRIBED.to_le_bytes().into_iter().chain(description))?
@@ -106,11 +112,15 @@ pub(crate) fn decode(
         }
         modulus => Domain::of(PrimeField::new(modulus).ok_or(Reason::Modulus)?),
     };
-    let factors = options == EXPLICIT;
-    let question = Question::from_code((kind, if factors { 0 } else { options }))
-        .filter(|question| question.exists(domain, factors))
+    let (evidence, options) = match options {
+        EXPLICIT => (Evidence::Factors, 0),
+        BLACK_BOX => (Evidence::BlackBox, 0),
+        options => (Evidence::Rounds, options),
+    };
+    let question = Question::from_code((kind, options))
+        .filter(|question| question.exists(domain, evidence) && question.since(evidence) <= version)
         .ok_or(Reason::UnknownClaim)?;
-    if version != version_for(domain) {
+    if version != version_for(question, evidence, domain) {
         let detail = format!("version {version} has no such statement");
         return Err(Reason::Version.with(detail).into());
     }
@@ -126,7 +136,7 @@ pub(crate) fn decode(
             question,
             value,
             domain,
-            factors,
+            evidence,
             matrices,
         },
         field,

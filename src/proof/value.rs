@@ -1,7 +1,7 @@
 //! The claimed value, which ends the statement.
 
 use super::Statement;
-use super::fraction::Fraction;
+use super::fraction::{Fraction, Fractions};
 use crate::claim::{Axis, Form, Value};
 use crate::context::{Buffer, Context};
 use crate::digest::encode_number;
@@ -17,6 +17,8 @@ pub(crate) enum Decoded {
     Checked(Value),
     /// Its test for lowest terms may take seconds, so every cheaper check comes first.
     Long(Fraction),
+    /// Likewise.
+    LongPolynomial(Fractions),
 }
 
 impl Decoded {
@@ -25,6 +27,7 @@ impl Decoded {
         match self {
             Self::Checked(value) => value.reduced(prime),
             Self::Long(fraction) => Some(Value::Element(fraction.residue(prime)?.into())),
+            Self::LongPolynomial(fractions) => fractions.residues(prime).map(Value::Coefficients),
         }
     }
 
@@ -32,6 +35,9 @@ impl Decoded {
         match self {
             Self::Checked(value) => Ok(value),
             Self::Long(fraction) => fraction.in_lowest_terms(cx).map(Value::Element),
+            Self::LongPolynomial(fractions) => {
+                fractions.in_lowest_terms(cx).map(Value::Coefficients)
+            }
         }
     }
 }
@@ -55,6 +61,11 @@ pub(super) fn encode(
         Value::None => Ok(()),
         Value::Element(number) if field.is_none() => encode_number(number, bytes),
         Value::Element(number) => elements(bytes, std::slice::from_ref(number)),
+        // The leading 1 is not stated.
+        Value::Coefficients(list) if field.is_none() => {
+            (list[..n].iter()).try_for_each(|number| encode_number(number, bytes))
+        }
+        Value::Coefficients(list) => elements(bytes, &list[..n]),
         Value::Count(count) => bytes.extend(count.to_le_bytes()),
         Value::Indices(indices) => {
             let is_of_rows = statement.question.form() == Form::Profile(Axis::Rows);
@@ -100,6 +111,15 @@ pub(super) fn decode(
         (Form::Element, None) => match Fraction::decode(unread, cx)? {
             fraction if fraction.is_long() => return Ok(Decoded::Long(fraction)),
             fraction => Value::Element(fraction.in_lowest_terms(cx)?),
+        },
+        (Form::Monic, Some(field)) => {
+            let mut coefficients = unread.elements(field, n, cx)?;
+            coefficients.extend(field.one())?;
+            Value::Coefficients(coefficients.to_numbers(field, cx)?)
+        }
+        (Form::Monic, None) => match Fractions::decode(unread, n, cx)? {
+            fractions if fractions.is_long() => return Ok(Decoded::LongPolynomial(fractions)),
+            fractions => Value::Coefficients(fractions.in_lowest_terms(cx)?),
         },
         (Form::Rank, _) => Value::Count(rank(unread)?),
         (Form::AnyCount, _) => Value::Count(unread.word()?),

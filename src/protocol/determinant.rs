@@ -30,12 +30,16 @@ pub fn prove(
         let mut v = Dense::zeros(space.field(), size, 1, cx)?;
         v.write(free, 0, space.field().one());
         factors.complete_kernel(&mut v, cx)?;
-        return channel.send_block("kernel", &v);
+        return prove_singular(channel, &v);
     }
     channel.send_indices("rows", &pivots.rows, size)?;
     channel.send_indices("columns", &pivots.cols, size)?;
     channel.send_elements("diagonal", space, pivots.diagonal.vector())?;
     ldup::prove(channel, space, factors)
+}
+
+pub fn prove_singular(channel: &mut ProverChannel, kernel_vector: &Dense) -> Result<(), Error> {
+    channel.send_block("kernel", kernel_vector)
 }
 
 /// `value` is an element of the field.

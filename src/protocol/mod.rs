@@ -1,8 +1,10 @@
-//! The protocols of `spec/protocols.md`, one to a file, prover and verifier side by side.
+//! The protocols of `spec/`, one to a file, prover and verifier side by side.
 //!
 //! A verifier first replays the messages, which needs no matrix and yields [`Check`]s. Each check
 //! names a block of vectors to multiply each matrix by, and judges the products.
 
+pub(crate) mod black_box;
+pub(crate) mod charpoly;
 pub(crate) mod determinant;
 pub(crate) mod factors;
 pub(crate) mod generic;
@@ -19,10 +21,10 @@ pub(crate) mod triangular;
 
 use std::borrow::Cow;
 
-use crate::claim::{Axis, Claim};
+use crate::claim::{Axis, Claim, Evidence};
 use crate::context::Context;
 use crate::error::Error;
-use crate::matrix::{Dense, Elements};
+use crate::matrix::{Dense, Elements, Overfield};
 use crate::rejection::{Reason, require};
 use crate::transcript::{Space, VerifierChannel};
 
@@ -51,12 +53,18 @@ pub(crate) fn receive(
     space: &Space,
     shape: Shape,
     claim: &Claim,
-    explicit: bool,
+    evidence: Evidence,
 ) -> Result<Checks, Error> {
-    if explicit {
+    if evidence == Evidence::Factors {
         return factors::receive(channel, space, shape, claim);
     }
     match claim {
+        Claim::Determinant(value) if evidence == Evidence::BlackBox => {
+            black_box::receive(channel, space, shape.0, value)
+        }
+        Claim::CharacteristicPolynomial(coefficients) => {
+            charpoly::receive(channel, space, coefficients)
+        }
         Claim::Determinant(value) => determinant::receive(channel, space, shape.0, value),
         Claim::Rank(rank) => rank::receive(channel, space, shape, *rank),
         Claim::RankAtLeast(bound) => rank::receive_at_least(channel, space, shape, *bound),
@@ -74,6 +82,12 @@ pub(crate) fn receive(
             triangular::receive(channel, space, shape, *side, *triangle)
         }
     }
+}
+
+/// It is yet to be tested for being a field.
+fn receive_overfield(channel: &mut VerifierChannel, space: &Space) -> Result<Overfield, Error> {
+    let tail = channel.receive_elements("g", space, space.overfield_degree())?;
+    Ok(Overfield::new(space.field(), tail.vector()))
 }
 
 fn require_invertible(diagonal: &Elements) -> Result<(), Error> {

@@ -144,5 +144,13 @@ mod tests {
         let admit = |value| height.require_within_limit(&Value::Element(value));
         assert!(admit(fraction(5, 3)).is_ok());
         assert!(matches!(admit(fraction(5, 4)), Err(Error::Limit(_))));
+        let admit = |middle| {
+            height.require_within_limit(&Value::Coefficients(vec![
+                fraction(5, 3),
+                middle,
+                1.into(),
+            ]))
+        };
+        assert!(admit(fraction(5, 3)).is_ok() && admit(fraction(5, 4)).is_err());
     }
 }

@@ -1,6 +1,7 @@
 //! The answer to a question over a finite field, with what it takes to prove it.
 
-use crate::claim::{Axis, Form, Question, Value};
+use super::Method;
+use crate::claim::{Axis, Evidence, Form, Question, Value};
 use crate::context::{Charge, Context};
 use crate::digest::Identity;
 use crate::elimination::stripes::Supply;
@@ -15,6 +16,7 @@ use crate::transcript::{ProverChannel, Space};
 /// A question about matrices over one finite field, which fit it.
 pub(crate) struct Job<'a> {
     pub question: Question,
+    pub method: Method,
     /// Those that the prover has not yet taken.
     pub matrices: Vec<Residues>,
     /// The only matrix, if it is not in memory.
@@ -30,6 +32,7 @@ type Rounds = Box<dyn FnOnce(&mut ProverChannel, &Space) -> Result<(), Error>>;
 
 pub(crate) struct Answer {
     pub value: Value,
+    pub evidence: Evidence,
     _value_and_copy: Charge,
     /// The rounds that report their progress.
     steps: usize,
@@ -37,6 +40,10 @@ pub(crate) struct Answer {
 }
 
 impl Answer {
+    pub fn by(self, evidence: Evidence) -> Self {
+        Self { evidence, ..self }
+    }
+
     pub fn send(self, channel: &mut ProverChannel, space: &Space) -> Result<(), Error> {
         channel.cx.begin("answering", self.steps as u64);
         (self.rounds)(channel, space)
@@ -52,6 +59,7 @@ impl<'a> Job<'a> {
     ) -> Self {
         Self {
             question,
+            method: Method::Auto,
             field: matrices[0].field().clone(),
             shape: matrices[0].shape(),
             matrices,
@@ -72,6 +80,7 @@ impl<'a> Job<'a> {
             Operand::Held(matrix) => Self::new(question, vec![matrix], identities, cx),
             Operand::Supplied(supply) => Self {
                 question,
+                method: Method::Auto,
                 field: supply.field.clone(),
                 shape: supply.shape,
                 matrices: Vec::new(),
@@ -82,17 +91,25 @@ impl<'a> Job<'a> {
         }
     }
 
+    pub fn by(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
     pub fn next_matrix(&mut self) -> Operand<'a> {
         (self.supply.take()).map_or_else(|| self.matrices.remove(0).into(), Operand::Supplied)
     }
 
-    /// Seeded by the digests, so that no matrix can be built to slip through the prover's tests.
-    pub fn sampler(&self) -> Sampler {
-        let digests = self
+    /// The digests, so that no matrix can be built to slip through the prover's random choices.
+    pub fn seed(&self) -> Vec<u8> {
+        (self
             .identities
             .iter()
-            .flat_map(|identity| identity.digest.0);
-        Sampler::seeded(&Vec::from_iter(digests))
+            .flat_map(|identity| identity.digest.0))
+        .collect()
+    }
+
+    pub fn sampler(&self) -> Sampler {
+        Sampler::seeded(&self.seed())
     }
 
     /// Eliminates the next matrix in any order of pivots.
@@ -117,6 +134,7 @@ impl<'a> Job<'a> {
             Form::Profile(Axis::Rows) => Value::Indices(sorted(&pivots.rows, cx)?.into_vec()),
             Form::Profile(Axis::Columns) => Value::Indices(sorted(&pivots.cols, cx)?.into_vec()),
             Form::Ones => Value::Positions(cx.collect(pivots.positions())?.into_vec()),
+            Form::Monic => unreachable!("pivots do not give a polynomial"),
             Form::Pivots => Value::Pivots {
                 diagonal: pivots.diagonal.to_numbers(field, cx)?,
                 columns: cx.copied(&pivots.cols)?.into_vec(),
@@ -134,6 +152,7 @@ impl<'a> Job<'a> {
         Ok(Answer {
             _value_and_copy: self.cx.charge(2 * value.bytes())?,
             value,
+            evidence: Evidence::Rounds,
             steps,
             rounds: Box::new(rounds),
         })

@@ -1,7 +1,7 @@
 //! Any claim that the factors themselves show.
 
 use super::answer::{Answer, Job};
-use crate::claim::{Axis, Form};
+use crate::claim::{Axis, Evidence, Form};
 use crate::elimination::Revealed;
 use crate::error::Error;
 use crate::matrix::Factorization;
@@ -18,7 +18,7 @@ pub(crate) fn answer(mut job: Job) -> Result<Answer, Error> {
     let pivots = revealed.pivots().oriented(seen_as, job.cx)?;
     let value = job.read_off(&pivots)?;
     let claim = job.question.claim(value.clone(), job.field.domain());
-    job.answer(value, 0, move |channel, space| {
+    let answer = job.answer(value, 0, move |channel, space| {
         let (cx, (for_rows, for_columns)) =
             (channel.cx, seen_as.orient((Axis::Rows, Axis::Columns)));
         factors::prove(
@@ -32,5 +32,6 @@ pub(crate) fn answer(mut job: Job) -> Result<Answer, Error> {
                 Axis::Columns => revealed.factor_line(for_columns, t, cx),
             },
         )
-    })
+    });
+    Ok(answer?.by(Evidence::Factors))
 }

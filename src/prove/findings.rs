@@ -7,7 +7,7 @@ use crate::matrix::packing::{pack_number, unpack_number};
 
 /// The reply of a drawn prime to a candidate.
 pub(super) enum Reply {
-    /// It divides a denominator.
+    /// It divides a denominator, or is of no use for another reason.
     Undefined,
     /// With what its rounds have added to the channel.
     Agrees(Record),
@@ -60,6 +60,10 @@ pub(super) fn pack_value(value: &Value, cx: &Context) -> Result<Record, Error> {
             record.push(4)?;
             record.extend(ones.iter().flat_map(|&(row, col)| [row as u64, col as u64]))?;
         }
+        Value::Coefficients(list) => {
+            record.push(5)?;
+            (list.iter()).try_for_each(|number| pack_number(number, &mut record))?;
+        }
         Value::Pivots { .. } => unreachable!("no claim over Q has pivots"),
     }
     Ok(record)
@@ -75,6 +79,13 @@ pub(super) fn unpack_value(record: &[u64], cx: &Context) -> Result<Value, Error>
             let ones = record.0.as_chunks::<2>().0.iter();
             let ones = cx.collect(ones.map(|&[row, col]| (row as usize, col as usize)))?;
             Value::Positions(ones.into_vec())
+        }
+        5 => {
+            let mut list = cx.buffer();
+            while !record.0.is_empty() {
+                list.push(unpack_number(&mut record)?)?;
+            }
+            Value::Coefficients(list.into_vec())
         }
         _ => Value::None,
     })

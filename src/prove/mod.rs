@@ -1,6 +1,8 @@
 //! The prover: hash, eliminate, answer the rounds.
 
 pub(crate) mod answer;
+mod black_box;
+mod charpoly;
 mod determinant;
 pub(crate) mod explicit;
 mod findings;
@@ -17,7 +19,7 @@ mod staged;
 mod tests;
 mod triangular;
 
-pub use request::Request;
+pub use request::{Method, Request};
 pub use staged::StagedMatrix;
 
 use self::answer::Job;
@@ -102,13 +104,8 @@ fn fulfil(request: Request, matrices: Vec<Matrix>, cx: &Context) -> Result<Proof
         }
     }
     let proof = if residues.is_empty() {
-        RationalJob {
-            question: request.question,
-            matrices: &Vec::from_iter(rationals.iter().map(Rationals::Held)),
-            identities: &identities,
-            cx,
-        }
-        .prove()?
+        let matrices = Vec::from_iter(rationals.iter().map(Rationals::Held));
+        RationalJob::new(&request, &matrices, &identities, cx)?.prove()?
     } else {
         over_a_finite_field(
             &request,
@@ -124,13 +121,13 @@ fn over_a_finite_field(request: &Request, job: Job) -> Result<Proof, Error> {
         _ if request.factors => explicit::answer(job)?,
         // The only value that a matrix does not determine.
         Some(Value::Pivots { columns, .. }) => ldup::in_order(job, columns)?,
-        _ => (prover(request.question).answer)(job)?,
+        _ => (prover(request.question).answer)(job.by(request.method))?,
     };
     let statement = Statement {
         question: request.question,
         value: answer.value.clone(),
         domain: field.domain(),
-        factors: request.factors,
+        evidence: answer.evidence,
         matrices: identities.to_vec(),
     };
     let mut channel = ProverChannel::open(statement.encode(Some(&field), cx)?, cx);

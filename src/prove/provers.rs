@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Job};
 use super::rationals::{self, NewSearch};
-use super::{determinant, ldup, product, profile, rank, triangular};
+use super::{charpoly, determinant, ldup, product, profile, rank, triangular};
 use crate::claim::{Axis, Question};
 use crate::error::Error;
 
@@ -19,6 +19,7 @@ pub(crate) fn prover(question: Question) -> Prover {
     use rationals::{as_asked, by_a_short_prime, by_rank};
     let (answer, search): (Finder, NewSearch) = match question {
         Question::Determinant => (Box::new(determinant::answer), determinant::search),
+        Question::CharacteristicPolynomial => (Box::new(charpoly::answer), charpoly::search),
         Question::Rank => (Box::new(rank::answer), by_a_short_prime),
         Question::RankAtLeast(bound) => (Box::new(move |job| rank::at_least(job, bound)), as_asked),
         Question::RankAtMost(bound) => (Box::new(move |job| rank::at_most(job, bound)), as_asked),

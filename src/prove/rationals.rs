@@ -5,17 +5,20 @@
 //!
 //! The primes are dealt to the processes of a cluster, and each one's reply is a checkpoint.
 
+use std::time::Instant;
+
 use super::answer::{Answer, Job};
 use super::findings::{Reply, pack_value, unpack_value};
 use super::provers::prover;
-use crate::claim::{Question, Value};
+use super::{Method, Request, determinant};
+use crate::claim::{Evidence, Question, Value};
 use crate::context::{Context, Key};
 use crate::digest::Identity;
 use crate::elimination::Operand;
 use crate::error::Error;
 use crate::field::{Domain, Field, PrimeField};
 use crate::matrix::{Rationals, Residues};
-use crate::proof::{Proof, Statement};
+use crate::proof::{Proof, Statement, Timing};
 use crate::protocol::rationals::{self, Height};
 use crate::transcript::{ProverChannel, Space};
 
@@ -24,13 +27,20 @@ const GUESS_FROM: u64 = 1 << 15;
 
 /// The field that a prover spends most on: the domain's, or over Q one like the drawn ones.
 pub(super) fn working_field(domain: Domain) -> Field {
-    let like_the_drawn = || PrimeField::new((1 << 62) - 57).expect("a prime").into();
-    domain.field().unwrap_or_else(like_the_drawn)
+    domain.field().unwrap_or_else(|| like_the_drawn().into())
+}
+
+pub(super) fn like_the_drawn() -> PrimeField {
+    PrimeField::new((1 << 62) - 57).expect("a prime")
 }
 
 /// A question about matrices over Q, which fit it.
 pub(super) struct RationalJob<'a> {
     pub question: Question,
+    /// As it was asked for.
+    pub method: Method,
+    /// The statement names the method, so it is settled once for all primes.
+    pub is_by_black_box: bool,
     pub matrices: &'a [Rationals<'a>],
     pub identities: &'a [Identity],
     pub cx: &'a Context,
@@ -81,19 +91,44 @@ enum Attempt {
     Refuted(PrimeField, Value),
 }
 
-impl RationalJob<'_> {
+impl<'a> RationalJob<'a> {
+    pub fn new(
+        request: &Request,
+        matrices: &'a [Rationals<'a>],
+        identities: &'a [Identity],
+        cx: &'a Context,
+    ) -> Result<Self, Error> {
+        let job = Self {
+            question: request.question,
+            method: request.method,
+            is_by_black_box: false,
+            matrices,
+            identities,
+            cx,
+        };
+        Ok(Self {
+            is_by_black_box: determinant::is_by_black_box(&job)?,
+            ..job
+        })
+    }
+
     pub fn prove(&self) -> Result<Proof, Error> {
         let height = Height::default();
         for matrix in self.matrices {
             matrix.visit(self.cx, &mut |_, rows| height.add_rows(rows, self.cx))?;
         }
         height.require_within_limit(&Value::None)?;
+        let (started, mut timing) = (Instant::now(), Timing::default());
         let mut search = (prover(self.question).search)(self)?;
         loop {
             let candidate = search.candidate()?;
             height.require_within_limit(&candidate)?;
+            timing.computing = started.elapsed();
             match self.attempt(candidate)? {
-                Attempt::Proved(proof) => return Ok(*proof),
+                Attempt::Proved(proof) => {
+                    timing.proving = started.elapsed() - timing.computing;
+                    return Ok(proof.timed(timing));
+                }
                 Attempt::Refuted(prime, value) => search.refute(prime, value),
             }
         }
@@ -125,18 +160,29 @@ impl RationalJob<'_> {
         prime: PrimeField,
         cx: &Context,
     ) -> Result<Option<Answer>, Error> {
+        let method = if self.is_by_black_box {
+            Method::BlackBox
+        } else {
+            Method::Elimination
+        };
+        let answer = |job: Job| (prover(question).answer)(job.by(method)).map(Some);
         let mut held: Vec<Residues> = Vec::new();
         for &matrix in self.matrices {
             match Operand::modulo(matrix, "given", prime, cx)? {
                 None => return Ok(None),
                 Some(Operand::Held(matrix)) => held.push(matrix),
-                Some(only) => {
-                    let job = Job::about(question, only, self.identities, cx);
-                    return (prover(question).answer)(job).map(Some);
-                }
+                Some(only) => return answer(Job::about(question, only, self.identities, cx)),
             }
         }
-        (prover(question).answer)(Job::new(question, held, self.identities, cx)).map(Some)
+        answer(Job::new(question, held, self.identities, cx))
+    }
+
+    /// A kernel vector is the same proof by either method, and version 1 holds it.
+    fn evidence_for(&self, value: &Value) -> Evidence {
+        match self.is_by_black_box && *value != Value::Element(0.into()) {
+            true => Evidence::BlackBox,
+            false => Evidence::Rounds,
+        }
     }
 
     /// The proof with the least nonce for which `value` is defined and true at all four primes.
@@ -144,11 +190,12 @@ impl RationalJob<'_> {
         let (question, cx) = (self.question, self.cx);
         // The search's, the statement's, a reduced one, and those of four primes that dissent.
         let _copies = cx.charge(7 * value.bytes())?;
+        let evidence = self.evidence_for(&value);
         let statement = Statement {
             question,
             value,
             domain: Domain::RATIONALS,
-            factors: false,
+            evidence,
             matrices: self.identities.to_vec(),
         };
         let (process, processes, alone) =
@@ -171,7 +218,13 @@ impl RationalJob<'_> {
                 let start = channel.sent().len();
                 let record = cx.find_once(key(turn), turn % processes, || {
                     let answer = own_answer.take().expect("its owner has eliminated");
-                    reply(answer, &expected, prime, &mut channel)?.packed(cx)
+                    reply(
+                        answer,
+                        (&expected, self.evidence_for(&expected)),
+                        prime,
+                        &mut channel,
+                    )?
+                    .packed(cx)
                 })?;
                 cx.leave_prime(prime.modulus())?;
                 match Reply::unpacked(record, cx)? {
@@ -199,12 +252,16 @@ impl RationalJob<'_> {
 /// Sends the rounds modulo `prime`, if the answer there is the one `expected`.
 fn reply(
     answer: Result<Option<Answer>, Error>,
-    expected: &Value,
+    (expected, evidence): (&Value, Evidence),
     prime: PrimeField,
     channel: &mut ProverChannel,
 ) -> Result<Reply, Error> {
     Ok(match answer {
         Ok(None) => Reply::Undefined,
+        // The black-box method has given up at this prime, so others are drawn.
+        Ok(Some(answer)) if answer.value == *expected && answer.evidence != evidence => {
+            Reply::Undefined
+        }
         Ok(Some(answer)) if answer.value == *expected => {
             let start = channel.sent().len();
             answer.send(channel, &Space::of(Field::from(prime)))?;

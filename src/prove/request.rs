@@ -1,11 +1,40 @@
 //! What the prover is asked for, and whether the matrices fit it.
 
-use crate::claim::{Claim, Question, Value};
+use crate::claim::{Claim, Evidence, Question, Value};
 use crate::error::Error;
 use crate::field::Domain;
 use crate::proof::Proof;
 use crate::proof::statement::most_lines;
 use crate::protocol::Shape;
+
+/// How a determinant is found and proved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Elimination, unless that is predicted to cost several times more. The prediction counts
+    /// operations, so it is the same on every machine. Choosing the other draws a warning.
+    #[default]
+    Auto,
+    /// Its proof has version 1, if the domain allows.
+    Elimination,
+    /// Block Wiedemann, which only multiplies by the matrix, in memory linear in its entries. The
+    /// proof has version 2, unless the determinant is 0.
+    BlackBox,
+}
+
+impl Method {
+    /// Each of them.
+    pub const ALL: &'static [Self] = &[Self::Auto, Self::Elimination, Self::BlackBox];
+
+    /// Its name, as `--method` takes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Elimination => "elimination",
+            Self::BlackBox => "black-box",
+        }
+    }
+}
 
 /// A [`Question`] to answer or a [`Claim`] to prove, and how.
 ///
@@ -23,6 +52,7 @@ pub struct Request {
     /// The only value that may be proved.
     pub(super) value: Option<Value>,
     pub(super) factors: bool,
+    pub(super) method: Method,
 }
 
 impl From<Question> for Request {
@@ -32,6 +62,7 @@ impl From<Question> for Request {
             question,
             value,
             factors,
+            method: Method::Auto,
         }
     }
 }
@@ -53,6 +84,19 @@ impl Request {
     pub fn with_factors(self) -> Self {
         let factors = true;
         Self { factors, ..self }
+    }
+
+    /// Sets the method for a determinant. Every other claim is found by elimination.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Why it needs a whole matrix over a finite field in one process's memory, if it does.
+    pub(super) fn held_whole(&self) -> Option<&'static str> {
+        let charpoly = (self.question == Question::CharacteristicPolynomial)
+            .then_some("a characteristic polynomial is");
+        charpoly.or(self.factors.then_some("explicit factors are"))
     }
 
     /// The proof, if it has the value that was asked for.
@@ -79,6 +123,12 @@ impl Request {
                 "explicit factors do not serve {name}: they serve det, rank, the two profiles and rank-profile-matrix"
             )));
         }
+        if self.method == Method::BlackBox && (factors || question != Question::Determinant) {
+            let what = if factors { "explicit factors" } else { name };
+            return Err(Error::Argument(format!(
+                "the black-box method serves det alone, and not {what}"
+            )));
+        }
         let shapes: Vec<_> = matrices.iter().map(|matrix| matrix.0).collect();
         if !question.fits(&shapes) {
             let got: Vec<_> = shapes
@@ -96,7 +146,12 @@ impl Request {
             )));
         }
         let domain = common_domain(matrices.iter().map(|matrix| matrix.1))?;
-        if !question.exists(domain, factors) {
+        let evidence = if factors {
+            Evidence::Factors
+        } else {
+            Evidence::Rounds
+        };
+        if !question.exists(domain, evidence) {
             let what = if factors {
                 "a proof by explicit factors"
             } else {

@@ -3,24 +3,52 @@
 use crate::context::Context;
 use crate::error::Error;
 use crate::field::{Field, Sampler};
-use crate::matrix::Dense;
+use crate::matrix::{Dense, Overfield};
 
 /// F_q^k. Outside tests, k follows from q: nothing can ask for fewer lanes.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
     field: Field,
     lanes: usize,
+    #[cfg(test)]
+    is_weakened: bool,
 }
 
 impl Space {
     pub fn of(field: Field) -> Self {
-        let lanes = field.lanes();
-        Self { field, lanes }
+        Self::with_lanes(field.lanes(), field)
+    }
+
+    /// The members of `e`.
+    pub fn over(e: &Overfield) -> Self {
+        Self::with_lanes(e.degree(), e.base().clone())
+    }
+
+    fn with_lanes(lanes: usize, field: Field) -> Self {
+        Self {
+            field,
+            lanes,
+            #[cfg(test)]
+            is_weakened: false,
+        }
+    }
+
+    /// The degree of the field E that a protocol on polynomials works in.
+    pub fn overfield_degree(&self) -> usize {
+        #[cfg(test)]
+        if self.is_weakened {
+            return self.lanes;
+        }
+        self.field.overfield_degree()
     }
 
     #[cfg(test)]
     pub fn weakened(field: Field, lanes: usize) -> Self {
-        Self { field, lanes }
+        Self {
+            field,
+            lanes,
+            is_weakened: true,
+        }
     }
 
     pub fn field(&self) -> &Field {

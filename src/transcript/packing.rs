@@ -129,6 +129,7 @@ impl Unpacker<'_> {
 /// What a list of indices must be, besides in range.
 #[derive(Clone, Copy)]
 pub enum Order {
+    Any,
     Increasing,
     Distinct,
 }
@@ -194,6 +195,7 @@ impl<'a> Unread<'a> {
         list.finish()?;
         let increases = |list: &[usize]| list.is_sorted_by(|a, b| a < b);
         match order {
+            Order::Any => {}
             Order::Increasing => require(increases(&indices), Reason::Order)?,
             Order::Distinct => {
                 let sorted = crate::matrix::indices::sorted(&indices, cx)?;

@@ -12,6 +12,7 @@ mod mpi;
 #[cfg(target_os = "linux")]
 mod outputs;
 mod pins;
+mod polynomials;
 mod readings;
 mod shell;
 #[cfg(target_os = "linux")]

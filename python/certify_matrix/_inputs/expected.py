@@ -9,6 +9,20 @@ from .matrix import Reading
 from .scalars import Scalars
 
 
+def coefficients(given: Any) -> list[Any] | None:
+    """Those of another library's polynomial, from the constant up."""
+    if is_a(given, "sympy", "Poly"):
+        return list(given.all_coeffs())[::-1]
+    if is_a(given, "galois", "Poly"):
+        return list(given.coeffs)[::-1]
+    if is_a(given, "sage.rings.polynomial.polynomial_element", "Polynomial"):
+        return list(given.list())
+    kind = type(given)
+    if kind.__module__.startswith("flint") and kind.__name__.endswith("_poly"):
+        return list(given.coeffs())
+    return None
+
+
 class Expected:
     """A value in the plain types that the library takes, and the field that it knows."""
 
@@ -24,6 +38,8 @@ class Expected:
                     'expect=: a dict has the lists "columns" and "diagonal"'
                 )
             self.value = {key: self.plain(given[key], depth=1) for key in keys}
+        elif (listed := coefficients(given)) is not None:
+            self.value = self.plain(listed, depth=1)
         else:
             self.value = self.plain(given, depth=2)
 

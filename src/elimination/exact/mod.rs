@@ -1,4 +1,4 @@
-//! The determinant of a matrix over the rationals.
+//! The determinant of a matrix over the rationals, and in [`charpoly`] its characteristic polynomial.
 //!
 //! Chinese remaindering finds it, and stops once the value has stood still for a prime. Where that
 //! would take many primes, p-adic lifting first finds the denominator of a random system's solution.
@@ -9,6 +9,7 @@
 //! the divisor are checkpoints.
 
 mod bareiss;
+mod charpoly;
 mod denominator;
 mod digits;
 mod integers;
@@ -21,12 +22,14 @@ mod tests;
 
 use dashu_int::UBig;
 
+pub(crate) use self::charpoly::CharpolySearch;
 use self::integers::Integers;
 use self::lifting::Lifting;
 use self::primes::Primes;
 use self::remainders::Remainders;
 use crate::context::{Charge, Context, Record, Unpacker};
 use crate::elimination::factor;
+use crate::elimination::wiedemann::BlackBox;
 use crate::error::Error;
 use crate::field::{Number, PrimeField};
 use crate::matrix::{Factorization, Rationals};
@@ -67,6 +70,8 @@ pub(crate) struct DeterminantSearch<'a> {
     /// After a refutation, the bits of the modulus that the next candidate needs.
     least_bits: usize,
     faulty: bool,
+    /// Whether residues come from the black-box method.
+    multiplies_only: bool,
 }
 
 impl<'a> DeterminantSearch<'a> {
@@ -85,8 +90,18 @@ impl<'a> DeterminantSearch<'a> {
             lifting_primes: lifting_pays.then(|| Primes::for_lifting(&a)),
             least_bits: 0,
             faulty: false,
+            multiplies_only: false,
             a,
         })
+    }
+
+    /// Finds residues by the black-box method. Lifting takes one elimination, and saves most primes.
+    pub fn by_black_box(self, may_lift: bool) -> Self {
+        Self {
+            multiplies_only: true,
+            lifting_primes: self.lifting_primes.filter(|_| may_lift),
+            ..self
+        }
     }
 
     /// The likely determinant.
@@ -200,6 +215,7 @@ impl<'a> DeterminantSearch<'a> {
         let own = &primes[count * team.process()..][..count];
         let residue = |&prime: &PrimeField| match cx.recall(self.a.key("residue", prime))? {
             Some(known) => Unpacker(&known).word(),
+            None if self.multiplies_only => by_black_box(&self.a, prime, alone),
             None => Ok(eliminate(&self.a, prime, alone)?.1),
         };
         let found = match cx.try_in_parallel(own, residue) {
@@ -216,6 +232,16 @@ impl<'a> DeterminantSearch<'a> {
             self.known.add(prime, residue);
         }
         Ok(())
+    }
+}
+
+fn by_black_box(integers: &Integers, prime: PrimeField, cx: &Context) -> Result<u64, Error> {
+    let (field, a) = (prime.into(), integers.residues(prime, cx)?.into_sparse(cx)?);
+    let seed = prime.modulus().to_le_bytes().into();
+    let found = (a.rows() > 0).then(|| BlackBox { field, a, seed }.determinant(cx));
+    match found.transpose()?.flatten() {
+        Some(residue) => Ok(residue[0]),
+        None => Ok(eliminate(integers, prime, cx)?.1),
     }
 }
 

@@ -10,7 +10,7 @@ const LEADING: u64 = 0xfbb7_e151_628a_ed2a;
 pub(super) const WIDE_BITS: u32 = 58;
 
 /// The sizes at which elimination, and solving for one column, give the most bits a second (Zen 4).
-const ELIMINATION_BITS: u32 = 24;
+pub(super) const ELIMINATION_BITS: u32 = 24;
 const SOLVING_BITS: u32 = 31;
 
 /// With fewer rows than this for each word of an entry, reducing costs more than eliminating.

@@ -46,6 +46,7 @@ mod structural;
 mod tests;
 
 use self::factors::Factors;
+pub(super) use self::strategy::dense_cost;
 use self::strategy::{Strategy, Tuning};
 use crate::context::Context;
 use crate::error::Error;
@@ -77,23 +78,54 @@ pub(crate) fn eliminate(
     a: Sparse,
     cx: &Context,
 ) -> Result<Box<dyn Factorization>, Error> {
-    let factors = eliminate_with(field, a, Tuning::of(field), cx);
-    Ok(Box::new(
-        factors.map_err(|error| error.during("sparse elimination"))?,
-    ))
+    let factors = eliminate_within(f64::INFINITY, field, a, cx)?;
+    Ok(factors.expect("nothing is past that allowance"))
 }
 
-fn eliminate_with(
+/// As [`eliminate`], but gives `a` back if a dense part would take more than so many multiply-adds.
+pub(super) fn eliminate_within(
+    allowance: f64,
     field: &Field,
     a: Sparse,
-    tuning: Tuning,
     cx: &Context,
-) -> Result<Factors, Error> {
+) -> Result<Result<Box<dyn Factorization>, Sparse>, Error> {
+    let strategy = Strategy {
+        allowance,
+        ..Strategy::new(field, cx)
+    };
+    let factors = eliminate_by(&strategy, a).map_err(|error| error.during("sparse elimination"))?;
+    Ok(factors.map(|factors| Box::new(factors) as _))
+}
+
+/// Whether [`eliminate_within`] would give `a` back. It eliminates no large dense part.
+pub(super) fn exceeds(
+    allowance: f64,
+    field: &Field,
+    a: &Sparse,
+    cx: &Context,
+) -> Result<bool, Error> {
+    if dense_cost(a.rows().min(a.cols())) <= allowance {
+        return Ok(false);
+    }
+    let strategy = Strategy {
+        allowance,
+        is_forecast: true,
+        ..Strategy::new(field, cx)
+    };
+    Ok(strategy
+        .eliminate(a, &mut Sampler::seeded(&fingerprint(a, cx)?))?
+        .is_none())
+}
+
+fn eliminate_by(strategy: &Strategy, a: Sparse) -> Result<Result<Factors, Sparse>, Error> {
+    let (field, cx) = (strategy.field, strategy.cx);
     let mut sampler = Sampler::seeded(&fingerprint(&a, cx)?);
-    let outcome = Strategy { field, tuning, cx }.eliminate(&a, &mut sampler)?;
+    let Some(outcome) = strategy.eliminate(&a, &mut sampler)? else {
+        return Ok(Err(a));
+    };
     let factors = Factors::new(field, a, outcome, cx)?;
     factors.check(&mut sampler, cx)?;
-    Ok(factors)
+    Ok(Ok(factors))
 }
 
 /// A hash of the entries, so that no matrix can be made to defeat the random choices.

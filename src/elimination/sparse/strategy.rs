@@ -57,6 +57,16 @@ pub(super) struct Strategy<'a> {
     pub field: &'a Field,
     pub cx: &'a Context,
     pub tuning: Tuning,
+    /// The most multiply-adds of a dense part.
+    pub allowance: f64,
+    /// Whether only that is of interest, so that large dense parts are passed over.
+    pub is_forecast: bool,
+}
+
+/// The multiply-adds of a dense elimination.
+pub(crate) fn dense_cost(side: usize) -> f64 {
+    let side = side as f64;
+    side * side * side / 3.0
 }
 
 /// A matrix with its structural pivots.
@@ -103,8 +113,19 @@ fn side(a: &Sparse) -> usize {
     a.rows().min(a.cols())
 }
 
-impl Strategy<'_> {
-    pub fn eliminate(&self, a: &Sparse, sampler: &mut Sampler) -> Result<Outcome, Error> {
+impl<'a> Strategy<'a> {
+    pub fn new(field: &'a Field, cx: &'a Context) -> Self {
+        Self {
+            field,
+            cx,
+            tuning: Tuning::of(field),
+            allowance: f64::INFINITY,
+            is_forecast: false,
+        }
+    }
+
+    /// `None` if a dense part is past the allowance.
+    pub fn eliminate(&self, a: &Sparse, sampler: &mut Sampler) -> Result<Option<Outcome>, Error> {
         let cx = self.cx;
         cx.begin("eliminating", 0);
         let (rounds, minors) = (cx.buffer(), cx.buffer());
@@ -112,32 +133,37 @@ impl Strategy<'_> {
         pending.push(Active::new(a.copy(cx)?, cx)?)?;
         while let Some(active) = pending.pop() {
             let peeled = Peeled::new(active, self.tuning, cx)?;
-            self.step(peeled, &mut outcome, &mut pending, sampler)?;
+            if !self.step(peeled, &mut outcome, &mut pending, sampler)? {
+                return Ok(None);
+            }
         }
-        Ok(outcome)
+        Ok(Some(outcome))
     }
 
-    /// Eliminates some or all of a matrix, and adds what is left of it to `pending`.
+    /// Eliminates some or all of a matrix, and adds what is left of it to `pending`. Returns
+    /// whether it is within the allowance.
     fn step(
         &self,
         peeled: Peeled,
         outcome: &mut Outcome,
         pending: &mut Buffer<Active>,
         sampler: &mut Sampler,
-    ) -> Result<(), Error> {
+    ) -> Result<bool, Error> {
         let (cx, active, entries) = (self.cx, &peeled.active, peeled.active.a.non_zeros());
         let block = PivotBlock::new(self.field, &active.a, cx.copied(&peeled.positions)?, cx)?;
         let cheap_rank = self.cheap_rank(entries);
         if peeled.side() > cheap_rank {
             if let Some(parts) = components::split(&active.a, self.tuning.large_component, cx)? {
-                return active.split(&parts, pending, cx);
+                return active.split(&parts, pending, cx).map(|()| true);
             }
             if self.pays(&block)
                 && let Some(complement) =
                     block.sparse_complement(entries, WORK_PER_ENTRY * entries)?
             {
                 outcome.rounds.push(active.record(&block)?)?;
-                return pending.push(active.next(&block, complement)?);
+                return pending
+                    .push(active.next(&block, complement)?)
+                    .map(|()| true);
             }
         }
 
@@ -145,7 +171,11 @@ impl Strategy<'_> {
         if !remainder.grow(cheap_rank, sampler)? {
             if let Some((rounds, smaller)) = self.shrink(&peeled)? {
                 outcome.rounds.extend(rounds)?;
-                return pending.push(smaller);
+                return pending.push(smaller).map(|()| true);
+            }
+            let is_allowed = dense_cost(peeled.side()) <= self.allowance;
+            if !is_allowed || self.is_forecast {
+                return Ok(is_allowed);
             }
             remainder.grow(usize::MAX, sampler)?;
         }
@@ -153,7 +183,7 @@ impl Strategy<'_> {
         (minor.rows.iter_mut()).for_each(|row| *row = active.rows[*row as usize]);
         (minor.cols.iter_mut()).for_each(|col| *col = active.cols[*col as usize]);
         outcome.rounds.push(active.record(&block)?)?;
-        outcome.minors.push(minor)
+        outcome.minors.push(minor).map(|()| true)
     }
 
     /// Markowitz rounds, if they lead to a cheaper dense remainder than the structural pivots do.

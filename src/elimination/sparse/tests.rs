@@ -18,6 +18,43 @@ const fn tuning(least_sample: usize, large_component: usize, dense_speed: f64) -
     }
 }
 
+fn eliminate_with(
+    field: &Field,
+    a: Sparse,
+    tuning: Tuning,
+    cx: &Context,
+) -> Result<Factors, Error> {
+    eliminate_by(
+        &Strategy {
+            tuning,
+            ..Strategy::new(field, cx)
+        },
+        a,
+    )
+    .map(Result::unwrap)
+}
+
+#[test]
+fn a_matrix_is_given_back_just_if_its_dense_part_is_past_the_allowance() {
+    let (field, mut sampler) = (field(131_071), Sampler::seeded(b"allowance"));
+    let filling = to_sparse(&scattered(&field, (3000, 3000), 10, &mut sampler));
+    let banded = to_sparse(&patterned(
+        &field,
+        (3000, 3000),
+        &mut sampler,
+        |row, col, _| row.abs_diff(col) < 4,
+    ));
+    for (a, side, is_past) in [
+        (&filling, 500, true),
+        (&filling, 2900, false),
+        (&banded, 500, false),
+    ] {
+        assert_eq!(exceeds(dense_cost(side), &field, a, cx()).unwrap(), is_past);
+        let outcome = eliminate_within(dense_cost(side), &field, a.clone(), cx()).unwrap();
+        assert_eq!(outcome.err().as_ref(), is_past.then_some(a));
+    }
+}
+
 fn scattered(field: &Field, shape: (usize, usize), per_row: u64, sampler: &mut Sampler) -> Dense {
     patterned(field, shape, sampler, |_, _, sampler| {
         sampler.below(shape.1 as u64) < per_row
@@ -195,9 +232,13 @@ fn matching_boundary(field: &Field, vertices: usize, size: usize) -> Sparse {
 /// The rank, the number of sparse rounds, and the size of the largest dense corner.
 fn outline(field: &Field, a: &Sparse, tuning: Tuning) -> (usize, usize, usize) {
     let (mut sampler, cx) = (Sampler::seeded(b"outline"), cx());
-    let outcome = Strategy { field, tuning, cx }
-        .eliminate(a, &mut sampler)
-        .unwrap();
+    let outcome = Strategy {
+        tuning,
+        ..Strategy::new(field, cx)
+    }
+    .eliminate(a, &mut sampler)
+    .unwrap()
+    .unwrap();
     let corners = outcome.minors.iter().map(|minor| minor.rows.len());
     let (count, corner) = (outcome.rounds.len(), corners.max().unwrap());
     let factors = Factors::new(field, a.clone(), outcome, cx).unwrap();

@@ -344,7 +344,7 @@ mod tests {
             let (parser, ring) = (ElementParser::new(&field), extension.ring());
             let (mut element, mut expected) = (field.zeros(1), field.zeros(1));
             for exponent in [1, 2, 255, 256, 65_535, 65_536, 0x0102_0304_0506, u64::MAX] {
-                extension.join(&ring.power(&ring.monomial(1), exponent), &mut expected);
+                extension.join(&ring.power(&ring.monomial(1), &[exponent]), &mut expected);
                 let token = format!("a^{exponent}");
                 parser.parse(token.as_bytes(), &mut element).unwrap();
                 assert_eq!(element, expected, "{token} in {field}");

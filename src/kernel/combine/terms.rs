@@ -1,22 +1,62 @@
 //! Sums of multiples of batches, for each width of entry.
 
-use bytemuck::{cast_mut, cast_ref};
+use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Batch, WORDS};
+use super::Batch;
 use crate::kernel::montgomery::Montgomery;
 use crate::kernel::trits;
 
 pub(super) trait Terms: Copy {
-    /// Adds at most R/p terms to `total`.
-    fn add_terms(self, total: &mut Batch, slots: &[Batch], sources: &[u32], factors: &[u64]);
+    /// Adds at most R/p terms to `total`. N is a power of two, and no more than a batch has.
+    fn add_terms<const N: usize>(
+        self,
+        total: &mut [u64; N],
+        slots: &[[u64; N]],
+        sources: &[u32],
+        factors: &[u64],
+    );
 }
+
+/// Evaluates `$body` with the [`Terms`] of a word prime, the most terms that they add at once, and
+/// the bits of an entry as a constant.
+macro_rules! by_terms {
+    ($prime:expr, |$terms:ident, $most:ident, $bits:ident| $body:expr) => {{
+        use $crate::kernel::combine::terms::{BelowU8, BelowU16, BelowU32, Bits, Trits};
+        use $crate::kernel::{Storage, low_bits, montgomery::Montgomery};
+        let (p, modulus) = ($prime.modulus(), Montgomery::new($prime));
+        let (bits, inverse) = (Storage::of(&$prime.into()).bits(), modulus.inverse);
+        let fitting = (low_bits(bits) / p) as usize;
+        macro_rules! with {
+            ($width:literal, $chosen:expr, $limit:expr) => {{
+                const $bits: usize = $width;
+                let ($terms, $most) = ($chosen, $limit);
+                $body
+            }};
+        }
+        match bits {
+            1 => with!(1, Bits, usize::MAX),
+            2 => with!(2, Trits, usize::MAX),
+            8 => with!(8, BelowU8 { p, inverse }, fitting),
+            16 => with!(16, BelowU16 { p, inverse }, usize::MAX),
+            32 => with!(32, BelowU32 { p, inverse }, fitting),
+            _ => with!(64, modulus, fitting),
+        }
+    }};
+}
+pub(super) use by_terms;
 
 #[derive(Clone, Copy)]
 pub(super) struct Bits;
 
 impl Terms for Bits {
     #[inline(always)]
-    fn add_terms(self, total: &mut Batch, slots: &[Batch], sources: &[u32], _: &[u64]) {
+    fn add_terms<const N: usize>(
+        self,
+        total: &mut [u64; N],
+        slots: &[[u64; N]],
+        sources: &[u32],
+        _: &[u64],
+    ) {
         for &source in sources {
             for (sum, word) in total.iter_mut().zip(&slots[source as usize]) {
                 *sum ^= word;
@@ -31,7 +71,13 @@ pub(super) struct Trits;
 
 impl Terms for Trits {
     #[inline(always)]
-    fn add_terms(self, total: &mut Batch, slots: &[Batch], sources: &[u32], factors: &[u64]) {
+    fn add_terms<const N: usize>(
+        self,
+        total: &mut [u64; N],
+        slots: &[[u64; N]],
+        sources: &[u32],
+        factors: &[u64],
+    ) {
         for (&source, &factor) in sources.iter().zip(factors) {
             // A branch on the factor would be mispredicted half the time.
             let if_two = 1u64.wrapping_sub(factor);
@@ -54,10 +100,10 @@ macro_rules! in_pairs {
 
         impl Terms for $name {
             #[inline(always)]
-            fn add_terms(
+            fn add_terms<const N: usize>(
                 self,
-                total: &mut Batch,
-                slots: &[Batch],
+                total: &mut [u64; N],
+                slots: &[[u64; N]],
                 sources: &[u32],
                 factors: &[u64],
             ) {
@@ -74,13 +120,13 @@ macro_rules! in_pairs {
 
                 let (mut lows, mut highs) = ([0; PAIRS], [0; PAIRS]);
                 for (&source, &factor) in sources.iter().zip(factors) {
-                    let pairs: &[$pair; PAIRS] = cast_ref(&slots[source as usize]);
-                    for at in 0..PAIRS {
+                    let pairs: &[$pair] = cast_slice(&slots[source as usize]);
+                    for at in 0..8 * N / size_of::<$pair>() {
                         lows[at] += low(pairs[at]) * low(factor as $pair);
                         highs[at] += high(pairs[at]) * low(factor as $pair);
                     }
                 }
-                for (at, pair) in cast_mut::<_, [$pair; PAIRS]>(total).iter_mut().enumerate() {
+                for (at, pair) in cast_slice_mut::<_, $pair>(total).iter_mut().enumerate() {
                     *pair = add_reduced(low(*pair), lows[at])
                         | add_reduced(high(*pair), highs[at]) << <$cell>::BITS;
                 }
@@ -102,12 +148,18 @@ pub(super) struct BelowU16 {
 
 impl Terms for BelowU16 {
     #[inline(always)]
-    fn add_terms(self, total: &mut Batch, slots: &[Batch], sources: &[u32], factors: &[u64]) {
-        let (p, totals): (u16, &mut [u16; 4 * WORDS]) = (self.p as u16, cast_mut(total));
+    fn add_terms<const N: usize>(
+        self,
+        total: &mut [u64; N],
+        slots: &[[u64; N]],
+        sources: &[u32],
+        factors: &[u64],
+    ) {
+        let (p, totals): (u16, &mut [u16]) = (self.p as u16, cast_slice_mut(total));
         let high = |a: u16, b: u16| ((u32::from(a) * u32::from(b)) >> 16) as u16;
         let minus = |a: u16, b: u16| a.wrapping_sub(b).wrapping_add(if a < b { p } else { 0 });
         for (&source, &factor) in sources.iter().zip(factors) {
-            let entries: &[u16; 4 * WORDS] = cast_ref(&slots[source as usize]);
+            let entries: &[u16] = cast_slice(&slots[source as usize]);
             let (factor, ratio) = (factor as u16, factor.wrapping_mul(self.inverse) as u16);
             for (total, &x) in totals.iter_mut().zip(entries) {
                 let negated = minus(high(x.wrapping_mul(ratio), p), high(x, factor));
@@ -119,7 +171,13 @@ impl Terms for BelowU16 {
 
 impl Terms for Montgomery {
     #[inline(always)]
-    fn add_terms(self, total: &mut Batch, slots: &[Batch], sources: &[u32], factors: &[u64]) {
+    fn add_terms<const N: usize>(
+        self,
+        total: &mut [u64; N],
+        slots: &[[u64; N]],
+        sources: &[u32],
+        factors: &[u64],
+    ) {
         // Four sums of two words each stay in registers.
         for (part, totals) in total.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             let mut sums = [0u128; 4];

@@ -14,7 +14,7 @@ fn outputs_of(program: &Program, inputs: &[Vec<u64>], count: usize) -> Vec<Vec<V
                 .write_row(slot, inputs.get(slot).unwrap_or(&inputs[0]));
         }
         match set.zip(field.prime()) {
-            Some((set, prime)) => program.run_with(set, prime, slots.words().as_chunks_mut().0),
+            Some((set, prime)) => program.run_with(set, prime, slots.words_mut().as_chunks_mut().0),
             None => program.run(&mut slots, cx()).unwrap(),
         }
         let output = |index| {

@@ -234,6 +234,19 @@ pub(super) fn prefetch<T>(items: &[T]) {
     }
 }
 
+/// Asks for the line of `items[index]` to be brought into the second cache, which has more misses
+/// in flight than the first. Any index will do.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(super) fn prefetch_far<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: SSE is part of x86-64, and a prefetch changes nothing, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().wrapping_add(index).cast()) };
+    }
+}
+
 #[cfg(all(test, target_arch = "x86_64"))]
 mod tests {
     use super::InstructionSet::{Avx2, Avx512, Neon, Portable};

@@ -33,7 +33,7 @@ const LONGEST_SEARCH: u64 = 16 << 30;
 pub(super) fn write(statement: &Statement, proof: &[u8]) -> String {
     let mut text = format!("{BEGIN}\n");
     let body = STANDARD.encode(proof);
-    for line in heading(statement, &statement.value.to_string())
+    for line in heading(statement, &statement.value.readable())
         .lines()
         .chain([BODY, &body, END])
     {
@@ -144,7 +144,7 @@ impl Heading {
         /// Decimal digits take under three times the bytes of a value, and are copied twice.
         const TEXT_COPIES: u128 = 9;
         let _text = cx.charge(TEXT_COPIES * statement.value.bytes())?;
-        let written = heading(statement, &statement.value.to_string()) + BODY;
+        let written = heading(statement, &statement.value.readable()) + BODY;
         require(
             significant(&self.shown).eq(significant(written.as_bytes())),
             Reason::Heading,

@@ -10,7 +10,7 @@ use crate::matrix::{Rationals, Rows};
 use crate::proof::Proof;
 use crate::prove::answer::Job;
 use crate::prove::rationals::{RationalJob, working_field};
-use crate::prove::{Request, over_a_finite_field};
+use crate::prove::{Method, Request, over_a_finite_field};
 
 /// A disk that damages stripes more often than this is not worth another try.
 const MOST_REPAIRS: usize = 3;
@@ -42,7 +42,7 @@ pub(super) fn prove(
         let outcome = here.call(|| attempt(request, intake, holds_rationals, here));
         let outcome = outcome.map_err(|error| error.during(cx.progress().phase));
         let error = match site.team.conclude(outcome) {
-            Err(error) if site.folder.is_some() && !request.factors => error,
+            Err(error) if site.folder.is_some() && request.held_whole().is_none() => error,
             outcome => return outcome,
         };
         let own = match &error {
@@ -58,6 +58,8 @@ pub(super) fn prove(
             return Err(error);
         } else if !site.team.all(!holds_rationals)? {
             holds_rationals = false;
+        } else if request.method == Method::BlackBox {
+            return Err(error);
         } else if is_sparse && site.keeps_sparse && site.halvings > 0 {
             cx.warn(format!(
                 "{name}: its sparse elimination does not fit in memory, so it is eliminated as a \
@@ -112,13 +114,7 @@ fn attempt(
                 .as_ref()
                 .map(|whole| Rationals::Held(whole.rationals()));
             let matrices = &[held.unwrap_or(Rationals::Spooled(&intake.spool))];
-            RationalJob {
-                question,
-                matrices,
-                identities,
-                cx,
-            }
-            .prove()?
+            RationalJob::new(request, matrices, identities, cx)?.prove()?
         }
     };
     request.confirm(proof)
@@ -132,20 +128,22 @@ fn operand<'a>(
     cx: &'a Context,
 ) -> Result<Operand<'a>, Error> {
     let (is_sparse, spool) = (is_sparse(intake), &intake.spool);
-    if request.factors {
+    if let Some(what) = request.held_whole() {
         let name = &spool.heading.name;
         cx.warn(format!(
-            "{name}: explicit factors are found in memory, with no checkpoints"
+            "{name}: {what} found in memory, with no checkpoints"
         ));
     }
-    if is_sparse && cx.site().is_some_and(|site| site.keeps_sparse) {
+    if request.method == Method::BlackBox
+        || is_sparse && cx.site().is_some_and(|site| site.keeps_sparse)
+    {
         let Rows::Residues(whole) = intake.gather_sparse(cx)? else {
             unreachable!("the matrix is over a field");
         };
         spool.release(&(0..intake.identity.rows));
         return Ok(whole.into());
     }
-    if request.factors {
+    if request.held_whole().is_some() {
         return Ok(intake.load_dense(cx)?.into());
     }
     Ok(Operand::Supplied(Supply {

@@ -9,8 +9,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use self::intake::{Intake, require_same};
-use super::Request;
 use super::rationals::working_field;
+use super::{Method, Request};
 use crate::context::{Context, Folder, FolderLock, Key, Site, in_units};
 use crate::elimination::stripes::{affordable_threads, disk_remedy};
 use crate::error::Error;
@@ -102,7 +102,8 @@ impl StagedMatrix {
     /// `save` is to put the proof somewhere safe. Only once it has are the checkpoints removed from
     /// the work folder. In a cluster the first process alone calls it, and all return the proof.
     ///
-    /// A proof by explicit factors is as large as the matrix, and is made in one process's memory.
+    /// Explicit factors and a characteristic polynomial are found in one process's memory, though
+    /// over Q the processes share the primes of the latter.
     ///
     /// # Errors
     /// As [`Context::prove`], and those of `save`. [`Error::Argument`] if the folder holds the work
@@ -114,8 +115,8 @@ impl StagedMatrix {
         save: impl FnOnce(&Proof) -> Result<(), E>,
     ) -> Result<Proof, E> {
         let (Self { cx, disk, place }, request) = (self, request.into());
-        let is_explicit = request.factors;
-        let explain = |error: Error| match is_explicit {
+        let has_no_stripes = request.held_whole().is_some() || request.method == Method::BlackBox;
+        let explain = |error: Error| match has_no_stripes {
             true => error,
             false => disk.explain(error, &cx),
         };
@@ -148,9 +149,9 @@ fn begin(
     let request = request.fitted_to(&[(identity.shape(), domain)])?;
     if cx.team().processes() > 1 {
         require_same("the request", Key::of(&format!("{request:?}"), &[]), cx)?;
-        if request.factors {
-            let why = "explicit factors are found in the memory of one process; run it alone";
-            return Err(Error::Argument(why.into()));
+        if let Some(what) = request.held_whole().filter(|_| domain.is_finite()) {
+            let why = format!("{what} found in the memory of one process; run it alone");
+            return Err(Error::Argument(why));
         }
     }
     let job = format!(

@@ -5,6 +5,7 @@ use super::case::{Case, assert_verdicts};
 use super::liar::{encoded, scripted, spaces, statement, written};
 use super::truths::{INVERTIBLE, instances};
 use super::*;
+use crate::claim::Evidence;
 use crate::rejection::RejectionKind;
 
 /// Offsets in the statement of a proof about one matrix.
@@ -202,7 +203,7 @@ fn misspelt_numbers() -> Vec<Case> {
             spaces(channel, Domain::RATIONALS)
                 .iter()
                 .try_for_each(|space| {
-                    liar::honest_answer(Question::Determinant, &a, false, space.field())
+                    liar::honest_answer(Question::Determinant, &a, Evidence::Rounds, space.field())
                         .send(channel, space)
                 })
         });

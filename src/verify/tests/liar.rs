@@ -1,7 +1,7 @@
 //! Lying provers. Each keeps an honest transcript, so that only the mathematics stands in its way.
 
 use super::*;
-use crate::claim::Axis;
+use crate::claim::{Axis, Evidence};
 use crate::context::Context;
 use crate::digest::Identity;
 use crate::elimination::Revealed;
@@ -10,8 +10,8 @@ use crate::matrix::{Factorization, NewSweep, Pivots, Revealing, Sweep};
 use crate::proof::{Statement, replay};
 use crate::protocol::{Checks, rationals};
 use crate::prove::answer::{Answer, Job};
-use crate::prove::explicit;
 use crate::prove::provers::prover;
+use crate::prove::{Method, explicit};
 use crate::transcript::{ProverChannel, Space};
 
 pub fn statement(claim: Claim, matrices: &[Matrix], factors: bool) -> Statement {
@@ -23,7 +23,11 @@ pub fn statement(claim: Claim, matrices: &[Matrix], factors: bool) -> Statement 
         question: claim.question(),
         value: claim.value(),
         domain: matrices[0].domain(),
-        factors,
+        evidence: if factors {
+            Evidence::Factors
+        } else {
+            Evidence::Rounds
+        },
         matrices: identities,
     }
 }
@@ -84,7 +88,7 @@ pub fn reduced(matrix: &Matrix, field: &Field) -> Residues {
 pub fn honest_answer(
     question: Question,
     matrices: &[Matrix],
-    factors: bool,
+    evidence: Evidence,
     field: &Field,
 ) -> Answer {
     let residues = matrices
@@ -92,10 +96,10 @@ pub fn honest_answer(
         .map(|matrix| reduced(matrix, field))
         .collect();
     let job = Job::new(question, residues, &[], cx());
-    let answer = if factors {
-        explicit::answer(job)
-    } else {
-        (prover(question).answer)(job)
+    let answer = match evidence {
+        Evidence::Rounds => (prover(question).answer)(job),
+        Evidence::Factors => explicit::answer(job),
+        Evidence::BlackBox => (prover(question).answer)(job.by(Method::BlackBox)),
     };
     answer.unwrap()
 }
@@ -108,7 +112,7 @@ pub fn pretending(statement: &Statement, pretended: &[Matrix]) -> Vec<u8> {
         honest_answer(
             claim.question(),
             pretended,
-            statement.factors,
+            statement.evidence,
             space.field(),
         )
         .send(channel, space)

@@ -13,6 +13,7 @@ mod lies;
 mod long_values;
 mod odds;
 mod other_matrices;
+mod polynomials;
 mod rationals;
 mod streams;
 mod traps;

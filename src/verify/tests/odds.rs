@@ -3,6 +3,7 @@
 use super::liar::{equations_hold, honest_answer, written};
 use super::lies::PRETENCES;
 use super::*;
+use crate::claim::Evidence;
 use crate::protocol;
 use crate::testing::field;
 use crate::transcript::{Space, VerifierChannel};
@@ -14,11 +15,17 @@ const TRIES: u64 = 700;
 fn wins(question: Question, real: &[Matrix], pretended: &[Matrix]) -> f64 {
     let space = Space::weakened(field(P), 1);
     let wins = (0..TRIES).filter(|salt| {
-        let answer = honest_answer(question, pretended, false, space.field());
+        let answer = honest_answer(question, pretended, Evidence::Rounds, space.field());
         let claim = question.claim(answer.value.clone(), P.domain());
         let file = written(&salt.to_le_bytes(), |channel| answer.send(channel, &space));
         let (_, mut channel) = VerifierChannel::open(&file, cx(), |unread| unread.word()).unwrap();
-        let checks = protocol::receive(&mut channel, &space, real[0].0.shape(), &claim, false);
+        let checks = protocol::receive(
+            &mut channel,
+            &space,
+            real[0].0.shape(),
+            &claim,
+            Evidence::Rounds,
+        );
         equations_hold(&checks.unwrap(), real)
     });
     wins.count() as f64

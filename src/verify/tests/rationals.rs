@@ -5,6 +5,7 @@ use dashu_int::IBig;
 use super::case::{Case, assert_verdicts};
 use super::liar::{encoded, honest_answer, opened, pretending, scripted, statement};
 use super::*;
+use crate::claim::Evidence;
 use crate::field::{Field, PrimeField};
 use crate::protocol::rationals::{self, POOL_START};
 use crate::testing::{fraction, prime};
@@ -43,7 +44,7 @@ pub fn cases() -> Vec<Case> {
     let b = matrices(0, &format!("1 0; 0 {}", chosen.modulus()));
     let low = scripted(&statement(Claim::Rank(1), &b, false), |channel, _| {
         let space = Space::of(Field::from(chosen));
-        honest_answer(Question::Rank, &b, false, space.field()).send(channel, &space)
+        honest_answer(Question::Rank, &b, Evidence::Rounds, space.field()).send(channel, &space)
     });
 
     // Only the proof modulo the last prime is false.
@@ -57,8 +58,13 @@ pub fn cases() -> Vec<Case> {
             } else {
                 a.clone()
             };
-            honest_answer(Question::Determinant, &pretended, false, space.field())
-                .send(channel, space)
+            honest_answer(
+                Question::Determinant,
+                &pretended,
+                Evidence::Rounds,
+                space.field(),
+            )
+            .send(channel, space)
         },
     );
     vec![

@@ -7,6 +7,7 @@ use super::liar::{
 };
 use super::lies::{one_pivot, relabelled};
 use super::*;
+use crate::claim::Evidence;
 use crate::matrix::Pivots;
 use crate::proof::replay;
 use crate::protocol::{self, Check, independence, ldup, minimality, triangular};
@@ -360,6 +361,6 @@ fn t11_passes_every_equation() {
     let len = encoded(&statement(claim.clone(), &case.matrices, false)).len();
     let (_, mut channel) =
         VerifierChannel::open(&case.file, cx(), |unread| unread.bytes(len as u128)).unwrap();
-    let checks = protocol::receive(&mut channel, &space, (2, 2), &claim, false).unwrap();
+    let checks = protocol::receive(&mut channel, &space, (2, 2), &claim, Evidence::Rounds).unwrap();
     assert!(equations_hold(&checks, &case.matrices));
 }

@@ -2,6 +2,7 @@
 
 use super::case::{Case, assert_verdicts, domain_name};
 use super::*;
+use crate::claim::Evidence;
 use crate::field::Sampler;
 use crate::prove_with_factors;
 use crate::testing::{edge_primes, field};
@@ -60,7 +61,7 @@ pub fn cases() -> Vec<Case> {
     for (name, question, text) in instances() {
         for p in [251, 0]
             .into_iter()
-            .filter(|&p| question.exists(p.domain(), false))
+            .filter(|&p| question.exists(p.domain(), Evidence::Rounds))
         {
             cases.push(Case::proved(
                 &format!("{name}-{}", domain_name(p)),

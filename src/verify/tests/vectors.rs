@@ -16,7 +16,7 @@ type Cases = fn() -> Vec<Case>;
 /// folder is never changed.
 const MADE: [(&str, Cases); 2] = [("v1", version_1), ("v2", version_2)];
 
-const TRACED: [&str; 8] = [
+const TRACED: [&str; 10] = [
     "det-p251",
     "det-q",
     "generic-p251",
@@ -25,6 +25,8 @@ const TRACED: [&str; 8] = [
     "det-gf3e2",
     "det-gf2e8",
     "det-bits127",
+    "black-box-traced",
+    "charpoly-p251",
 ];
 
 /// These need a flag or an unlucky prime, which no vector can have.
@@ -53,7 +55,7 @@ fn version_1() -> Vec<Case> {
 }
 
 fn version_2() -> Vec<Case> {
-    let groups = [fields::cases(), descriptions::cases()];
+    let groups = [fields::cases(), descriptions::cases(), polynomials::cases()];
     groups.into_iter().flatten().collect()
 }
 

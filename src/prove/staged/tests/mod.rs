@@ -1,5 +1,6 @@
 //! Staged proofs against those made in memory.
 
+mod polynomials;
 mod same_bytes;
 mod setbacks;
 

@@ -1,4 +1,4 @@
-"""Usage: flint_det.py MATRIX. Prints the seconds that FLINT's determinant takes, and its value."""
+"""Usage: flint_peer.py MATRIX det|charpoly. Prints the seconds that FLINT takes, and the value."""
 
 import struct
 import sys
@@ -43,12 +43,12 @@ def read_sms(path: Path) -> fmpz_mat:
     return matrix
 
 
-def main(path: Path) -> None:
+def main(path: Path, claim: str) -> None:
     matrix = read_sms(path) if path.suffix == ".sms" else read_binary(path)
     start = time.perf_counter()
-    determinant = matrix.det()
-    print(time.perf_counter() - start, determinant)
+    numbers = [matrix.det()] if claim == "det" else matrix.charpoly().coeffs()
+    print(time.perf_counter() - start, ",".join(map(str, numbers)))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2])
