@@ -52,9 +52,8 @@ pub(super) fn parse(text: &str, domain: Domain) -> Result<Vec<Number>, Error> {
         true => &text[1..text.len() - 1],
         false => unwrapped(text),
     };
-    let items = Vec::from_iter(
-        split(listed, |_, mark| mark == ',').map(|item| item.trim_start_matches(',')),
-    );
+    let mut items = Vec::from_iter(split(listed, |_, mark| mark == ','));
+    (items.iter_mut().skip(1)).for_each(|item| *item = &item[1..]);
     let coefficient = |item: &str| reader.coefficient(item.trim().trim_matches(['"', '\'']));
     if items.len() > 1 {
         // A tuple of Python's may end with a comma.
@@ -315,6 +314,7 @@ mod tests {
             ("2 5  1 1", "Q", "modulo `5`"),
             ("x + 9", "9", "[0, 9)"),
             ("[1,,1]", "Q", "not a number"),
+            (",2,1", "Q", "not a number"),
         ] {
             assert_refused(read(text, domain), cause);
         }

@@ -125,15 +125,18 @@ impl BlockCompanion {
     pub fn times(&self, rows: &Dense, cx: &Context) -> Result<Dense, Error> {
         let mut product = self.steps.apply(rows, rows.cols(), cx)?;
         let at_ends = self.ends.apply(rows, self.successors.rows(), cx)?;
-        // The chains that grew first span an invariant space, and its vectors need no later ones.
+        // The chains that grew together often span an invariant space, which needs no other ends.
         let is_used =
             |&end: &usize| (0..rows.rows()).any(|row| !at_ends.view().is_zero_at(row, end));
-        let used = (0..at_ends.cols())
-            .rfind(is_used)
-            .map_or(0, |last| last + 1);
+        let Some(last) = (0..at_ends.cols()).rfind(is_used) else {
+            return Ok(product);
+        };
+        let first = (0..last).find(is_used).unwrap_or(last);
+        // Packed entries can be cut only between words.
+        let used = first - first % 64..last + 1;
         let (left, right) = (
-            at_ends.view().part(.., ..used),
-            self.successors.view().part(..used, ..),
+            at_ends.view().part(.., used.clone()),
+            self.successors.view().part(used, ..),
         );
         product.add_product(Sign::Plus, left, right, cx)?;
         Ok(product)

@@ -1,4 +1,7 @@
 //! Independent vectors that are taken a batch at a time, and coordinates in them.
+//!
+//! Products by a zero block are left out. A matrix with many small invariant spaces has the most
+//! chains, and so would cost the most, but most of its blocks are zero.
 
 use crate::context::{Buffer, Context};
 use crate::elimination::dense::{self, Factor, Pluq};
@@ -68,7 +71,9 @@ impl Span {
             columns.keep_rows(others)?;
             if !own.is_zero() {
                 batch.minor.solve(Factor::UpperTransposed, &mut own, cx)?;
-                columns.add_product(Sign::Minus, batch.beside.view(), own.view(), cx)?;
+                if !batch.beside.is_zero() {
+                    columns.add_product(Sign::Minus, batch.beside.view(), own.view(), cx)?;
+                }
             }
             multipliers.append(&own)?;
         }
@@ -128,8 +133,10 @@ impl Span {
             let mut own = left.gather_rows(places.clone(), cx)?;
             left.resize(places.start)?;
             batch.minor.solve(Factor::LowerTransposed, &mut own, cx)?;
-            let multipliers = Left::transpose_of(batch.multipliers.view());
-            left.add_product(Sign::Minus, multipliers, own.view(), cx)?;
+            if !batch.multipliers.is_zero() {
+                let multipliers = Left::transpose_of(batch.multipliers.view());
+                left.add_product(Sign::Minus, multipliers, own.view(), cx)?;
+            }
             coordinates.scatter_rows(places, &own);
         }
         Ok(coordinates)

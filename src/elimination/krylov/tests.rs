@@ -80,7 +80,7 @@ fn repeated_and_distinct_blocks_over_every_field() {
             std::slice::from_ref(&long),
             &vec![one.clone(); 9],
             &nilpotent,
-            &[three.clone(), one, long, three],
+            &[three.clone(), one, long.clone(), three],
         ] {
             assert_planted(&field, tails, &mut sampler);
         }

@@ -44,7 +44,8 @@ impl Context {
     ///
     /// let folder = tempfile::tempdir()?;
     /// let cx = Context::new().with_memory(64 << 20).with_work_dir(folder.path().join("work"));
-    /// let source = Source::from_fn(Domain::prime(131_071)?, 600, 600, |i, j| i.min(j) + 1)?;
+    /// let row = |i: usize| Ok((0..600).map(move |j| i.min(j) as u64 + 1));
+    /// let source = Source::from_fn(Domain::prime(131_071)?, 600, 600, row)?;
     /// let proof = cx.stage(source)?.prove(Question::Determinant, |proof| {
     ///     let path = folder.path().join("a.proof");
     ///     Ok::<_, Box<dyn std::error::Error>>(std::fs::write(path, proof.as_bytes())?)
