@@ -53,30 +53,31 @@ def setting_cells(heading: str, kept: dict[str, Results]) -> list[str]:
 
 
 def tables(kept: dict[str, Results]) -> dict[str, str]:
-    """By the name of their markers in the page."""
+    """Those that have rows, by the name of their markers in the page."""
     groups = list(kept.values())
-    return {
-        "peers": table(
+    contents = {
+        "peers": (
             "Case|certify:|Peer|Peer's time:|Ratio:",
-            (ratio_cells(row) for group in groups for row in group.peers),
+            [ratio_cells(row) for group in groups for row in group.peers],
         ),
-        "yardsticks": table(
+        "yardsticks": (
             "Case|certify:|Yardstick|Its time:|Ratio:",
-            (ratio_cells(row) for group in groups for row in group.yardsticks),
+            [ratio_cells(row) for group in groups for row in group.yardsticks],
         ),
-        "costs": table(
+        "costs": (
             "Matrix|prove:|Its memory:|verify:|Its memory:|Proof:",
-            (cost_cells(row) for group in groups for row in group.costs),
+            [cost_cells(row) for group in groups for row in group.costs],
         ),
-        "limits": table(
+        "limits": (
             "Figure|Measured",
-            (limit_cells(row) for group in groups for row in group.limits),
+            [limit_cells(row) for group in groups for row in group.limits],
         ),
-        "setting": table(
+        "setting": (
             "Setting|Value",
-            (setting_cells(heading, kept) for heading in groups[0].setting),
+            [setting_cells(heading, kept) for heading in groups[0].setting],
         ),
     }
+    return {name: table(head, rows) for name, (head, rows) in contents.items() if rows}
 
 
 def model_tables(stripes: Results) -> dict[str, str]:

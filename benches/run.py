@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
-"""Time certify beside its peers, and rewrite docs/performance.md.
+"""Time certify beside its peers, and rewrite the figures in docs/.
 
 Results are kept under target/benchmark, so groups that are run separately merge.
-The page and its plot are rewritten once every default group has a result.
+A page is rewritten once each of its default groups has a result.
 """
 
 import argparse
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import finite_fields
 import groups
@@ -44,6 +45,9 @@ GROUPS: dict[str, Callable[[Bench, Results], None]] = {
 ON_REQUEST = {"huge"}
 DEFAULT = [name for name in GROUPS if name not in ON_REQUEST]
 
+MAIN_PAGE = "performance.md"
+OWN_PAGES = {"stripes": "large.md", "polynomials": "polynomials.md"}
+
 
 def arguments() -> argparse.Namespace:
     listing = "\n".join(
@@ -67,6 +71,31 @@ def arguments() -> argparse.Namespace:
     return options
 
 
+def publish(page: str, folder: Path, is_trial: bool) -> bool:
+    """Prints the page's tables and rewrites them. Returns whether any are kept."""
+    names = [name for name in GROUPS if OWN_PAGES.get(name, MAIN_PAGE) == page]
+    paths = {name: folder / f"{name}.json" for name in names}
+    kept = {name: Results.load(path) for name, path in paths.items() if path.exists()}
+    if not kept:
+        return False
+    tables = report.tables(kept)
+    if "stripes" in kept:
+        tables |= report.model_tables(kept["stripes"])
+    print(*tables.values(), report.targets(kept), sep="\n\n", end="\n\n")
+    missing = [name for name in names if name in DEFAULT and name not in kept]
+    if is_trial or missing:
+        reason = "the matrices are small" if is_trial else f"{missing} have not run"
+        print(f"{page} is left as it is: {reason}.", file=sys.stderr)
+    else:
+        folder = tools.ROOT / "docs"
+        report.rewrite(folder / page, tables)
+    if page == MAIN_PAGE and "peers" in tables:
+        plot, script = folder / "performance.svg", tools.ROOT / "benches/plot.py"
+        tools.run(tools.PYTHON, script, plot, *(paths[name] for name in kept))
+        print(f"The plot is {plot}.", file=sys.stderr)
+    return True
+
+
 def main() -> None:
     options = arguments()
     folder = tools.WORK / ("small" if options.small else "full")
@@ -80,28 +109,10 @@ def main() -> None:
             GROUPS[name](bench, results)
             results.save(folder / f"{name}.json")
 
-    paths = {name: folder / f"{name}.json" for name in GROUPS}
-    kept = {name: Results.load(path) for name, path in paths.items() if path.exists()}
-    if not kept:
+    pages = [MAIN_PAGE, *OWN_PAGES.values()]
+    published = [publish(page, folder, options.small) for page in pages]
+    if not any(published):
         raise BenchmarkError("no results are kept yet: run without --report")
-    tables = report.tables(kept)
-    model = report.model_tables(kept["stripes"]) if "stripes" in kept else {}
-    print(*tables.values(), *model.values(), report.targets(kept), sep="\n\n")
-    missing = [name for name in DEFAULT if name not in kept]
-    if options.small or missing:
-        plot = folder / "performance.svg"
-        reason = (
-            "the matrices are small" if options.small else f"{missing} have not run"
-        )
-        print(f"\nThe page is left as it is: {reason}.", file=sys.stderr)
-    else:
-        plot = tools.ROOT / "docs/performance.svg"
-        report.rewrite(tools.ROOT / "docs/performance.md", tables)
-        report.rewrite(tools.ROOT / "docs/large.md", model)
-    if any(results.peers for results in kept.values()):
-        script = tools.ROOT / "benches/plot.py"
-        tools.run(tools.PYTHON, script, plot, *(paths[name] for name in kept))
-        print(f"The plot is {plot}.", file=sys.stderr)
 
 
 if __name__ == "__main__":
