@@ -44,7 +44,7 @@ pub(crate) fn factor<'a>(
 
 /// Elimination gives way once it is predicted to take this many times as long as the black-box
 /// method, whose proofs older verifiers do not accept.
-const BLACK_BOX_MARGIN: f64 = 4.0;
+const BLACK_BOX_MARGIN: f64 = 3.0;
 
 /// The multiply-adds that the dense part of a square matrix's elimination is allowed.
 fn allowance(field: &Field, a: &Sparse) -> f64 {

@@ -111,11 +111,11 @@ fn scattered(size: usize, per_row: usize, band: usize) -> String {
 }
 
 #[test]
-#[ignore = "two determinants of order 45 000: slow without optimisation"]
+#[ignore = "two determinants of order 42 000: slow without optimisation"]
 fn auto_takes_the_black_box_for_a_matrix_that_fills_in_and_says_so() {
     let shell = Shell::new();
-    for (band, version) in [(45_000, 2), (30, 1)] {
-        shell.write("a.sms", scattered(45_000, 10, band));
+    for (band, version) in [(42_000, 2), (30, 1)] {
+        shell.write("a.sms", scattered(42_000, 20, band));
         let proved = expect(shell.command("prove --modulus 131071 a.sms -o a.proof"), 0);
         let says_so = String::from_utf8(proved.stderr)
             .unwrap()

@@ -55,6 +55,30 @@ fn a_matrix_is_given_back_just_if_its_dense_part_is_past_the_allowance() {
     }
 }
 
+#[test]
+#[ignore = "a million entries: slow without optimisation"]
+fn ten_random_entries_a_row_become_costly_at_about_80_000_rows() {
+    use crate::elimination::{Operand, is_costly};
+    use crate::matrix::Residues;
+
+    let (field, mut sampler) = (field(131_071), Sampler::seeded(b"costly"));
+    for (size, expected) in [(72_000, false), (88_000, true)] {
+        let mut a = Sparse::new(&field, size, cx()).unwrap();
+        for row in 0..size {
+            let mut cols = std::collections::BTreeSet::from([row]);
+            while cols.len() < 10 {
+                cols.insert(sampler.below(size as u64) as usize);
+            }
+            for col in cols {
+                a.push(col, &[1 + sampler.below(131_070)]).unwrap();
+            }
+            a.end_row().unwrap();
+        }
+        let a = Operand::Held(Residues::Sparse(field.clone(), a));
+        assert_eq!(is_costly(a, cx()).unwrap(), expected, "{size}");
+    }
+}
+
 fn scattered(field: &Field, shape: (usize, usize), per_row: u64, sampler: &mut Sampler) -> Dense {
     patterned(field, shape, sampler, |_, _, sampler| {
         sampler.below(shape.1 as u64) < per_row
