@@ -70,6 +70,16 @@ impl Error {
         }
     }
 
+    /// Adds a way out to the error of memory that ran out.
+    pub(crate) fn with_remedy(self, remedy: &str) -> Self {
+        match self {
+            Self::Limit(text) if text.contains(OUT_OF_MEMORY) => {
+                Self::Limit(format!("{text}; {remedy}"))
+            }
+            other => other,
+        }
+    }
+
     /// Tells what a work folder would do about memory that ran out, unless that has been told.
     pub(crate) fn or_on_disk(self, remedy: impl FnOnce() -> String) -> Self {
         match self {

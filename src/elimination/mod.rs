@@ -66,7 +66,11 @@ pub(crate) fn factor_unless_costly(
         return factor(a, cx).map(Ok);
     };
     match choose(a, cx)? {
-        Method::Sparse(field, a) => sparse::eliminate_within(allowance(&field, &a), &field, a, cx),
+        Method::Sparse(field, a) => {
+            let remedy = "with --method black-box, nothing fills in";
+            sparse::eliminate_within(allowance(&field, &a), &field, a, cx)
+                .map_err(|error| error.with_remedy(remedy))
+        }
         Method::Dense(a) => Ok(Ok(Box::new(Revealed::new(a, cx)?))),
     }
 }

@@ -111,6 +111,20 @@ fn scattered(size: usize, per_row: usize, band: usize) -> String {
 }
 
 #[test]
+fn a_determinant_whose_fill_does_not_fit_names_the_black_box_which_does() {
+    let shell = Shell::new();
+    shell.write("a.sms", scattered(4000, 20, 4000));
+    let job = "prove --modulus 131071 --memory 42M --threads 1 a.sms -o a.proof";
+    let refusal = String::from_utf8(expect(shell.command(job), 2).stderr).unwrap();
+    assert!(
+        refusal.contains("--method black-box") && refusal.contains("--work-dir"),
+        "{refusal}"
+    );
+    shell.ok(&format!("{job} --method black-box"));
+    shell.ok("verify a.sms a.proof");
+}
+
+#[test]
 #[ignore = "two determinants of order 42 000: slow without optimisation"]
 fn auto_takes_the_black_box_for_a_matrix_that_fills_in_and_says_so() {
     let shell = Shell::new();
