@@ -2,8 +2,10 @@
 //!
 //! Modulo a word prime, factors are kept in Montgomery form, with R = 2^w for entries stored in w
 //! bits. A sum of ⌊R/p⌋ products is below p·R, so it fits twice R's width and one reduction brings
-//! it below p. Other fields use their own arithmetic.
+//! it below p. Small [`extensions`] work on whole words too, and other fields use their own
+//! arithmetic.
 
+mod extensions;
 mod rows;
 mod terms;
 #[cfg(test)]
@@ -12,7 +14,7 @@ mod tests;
 use std::ops::Range;
 
 pub(crate) use self::rows::SparseRows;
-use self::terms::{Terms, by_terms};
+use self::terms::{Terms, by_terms, has_terms};
 use super::simd::prefetch_far;
 use super::{InstructionSet, Storage, View, ViewMut, instruction_set, pages};
 use crate::context::{Buffer, Context};
@@ -171,7 +173,7 @@ impl Steps {
         }
     }
 
-    /// The value of a step modulo a word prime, in sums of at most `most_terms`. With each term,
+    /// The value of a step, in sums of at most `most_terms`. With each term,
     /// it asks for the value that is wanted `AHEAD` terms later, unless that is 0.
     #[inline(always)]
     fn combine<const WORDS: usize, const AHEAD: usize>(
@@ -230,14 +232,10 @@ impl Program {
 
     /// Fills the outputs' slots from the inputs'.
     pub fn run(&self, slots: &mut Slots, cx: &Context) -> Result<(), Error> {
-        let Some(prime) = self.steps.field.prime() else {
+        if !has_terms(&self.steps.field) {
             return self.run_in_any_field(&mut slots.view_mut(), cx);
-        };
-        self.run_with(
-            instruction_set(),
-            prime,
-            slots.words_mut().as_chunks_mut().0,
-        );
+        }
+        self.run_with(instruction_set(), slots.words_mut().as_chunks_mut().0);
         cx.check_cancelled()
     }
 
@@ -254,34 +252,34 @@ impl Program {
     }
 
     #[allow(unsafe_code)]
-    fn run_with(&self, set: InstructionSet, prime: PrimeField, slots: &mut [Batch]) {
+    fn run_with(&self, set: InstructionSet, slots: &mut [Batch]) {
         assert!(set <= instruction_set());
         match set {
             // SAFETY: the processor has this set, as asserted above.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { self.run_avx512(prime, slots) },
+            InstructionSet::Avx512 => unsafe { self.run_avx512(slots) },
             // SAFETY: the processor has this set, as asserted above.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => unsafe { self.run_avx2(prime, slots) },
-            _ => self.run_portable(prime, slots),
+            InstructionSet::Avx2 => unsafe { self.run_avx2(slots) },
+            _ => self.run_portable(slots),
         }
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,bmi2")]
-    fn run_avx512(&self, prime: PrimeField, slots: &mut [Batch]) {
-        self.run_portable(prime, slots);
+    fn run_avx512(&self, slots: &mut [Batch]) {
+        self.run_portable(slots);
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi2")]
-    fn run_avx2(&self, prime: PrimeField, slots: &mut [Batch]) {
-        self.run_portable(prime, slots);
+    fn run_avx2(&self, slots: &mut [Batch]) {
+        self.run_portable(slots);
     }
 
     #[inline(always)]
-    fn run_portable(&self, prime: PrimeField, slots: &mut [Batch]) {
-        by_terms!(prime, |terms, most_terms, _BITS| {
+    fn run_portable(&self, slots: &mut [Batch]) {
+        by_terms!(&self.steps.field, |terms, most_terms, _BITS| {
             for (step, &target) in self.targets.iter().enumerate() {
                 slots[target as usize] = self.steps.combine::<_, 0>(step, terms, most_terms, slots);
             }

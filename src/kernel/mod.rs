@@ -16,6 +16,7 @@ pub(crate) mod pages;
 mod product;
 mod simd;
 mod storage;
+mod times_x;
 mod transpose;
 mod trits;
 mod tuning;

@@ -5,6 +5,9 @@
 
 use super::Storage;
 
+/// The element x of GF(9).
+pub(super) const X: u64 = 3;
+
 /// The low bit of each trit.
 pub(super) const ONES: u64 = u64::MAX / 3;
 

@@ -23,6 +23,7 @@ use self::trial::Trial;
 use crate::context::{Context, Key, Unpacker};
 use crate::error::Error;
 use crate::field::{Arithmetic, Field};
+use crate::kernel::combine::SparseRows;
 use crate::matrix::{Dense, Overfield, Preconditioner, Sparse, Transfer};
 
 const MOST_TRIALS: usize = 64;
@@ -57,13 +58,14 @@ pub(crate) struct Witness {
 }
 
 /// The time of a proof, in multiply-adds of the dense kernel. It is the same on every machine,
-/// because the choice of the method follows. The weights are measured on AMD Zen 5.
+/// because the choice of the method follows. The weights are measured on AMD Zen 5, and those of
+/// the small extensions on Zen 3.
 pub(super) fn cost(field: &Field, size: usize, non_zeros: usize) -> f64 {
     let (per_term, per_entry) = match (field.prime().map(|prime| prime.bits()), field.limbs()) {
         (Some(..=2), _) => (60.0, 40.0),
         (Some(..=32), _) => (10.0, 20.0),
         (Some(_), _) => (20.0, 20.0),
-        (None, 1) if field.has_characteristic_two() => (500.0, 20.0),
+        (None, _) if SparseRows::is_vectorized(field) => (20.0, 20.0),
         (None, 1) => (100.0, 20.0),
         (None, _) => (30.0, 20.0),
     };

@@ -63,14 +63,17 @@ fn invertible_and_singular_matrices_over_every_field() {
 #[test]
 fn blocks_of_the_full_width() {
     let mut sampler = Sampler::seeded(b"wide");
-    for (p, size) in [
-        (2, 1030),
-        (251, 520),
-        (65_521, 270),
-        (131_071, 150),
-        ((1 << 61) - 1, 90),
+    for (name, size) in [
+        ("2", 1030),
+        ("251", 520),
+        ("65521", 270),
+        ("131071", 150),
+        ("2^61-1", 90),
+        ("4", 1030),
+        ("2^8", 520),
+        ("2^17", 130),
     ] {
-        let field = field(p);
+        let field = named_field(name);
         assert_eq!(
             Trial::width_for(&field, size),
             Trial::width_for(&field, usize::MAX)

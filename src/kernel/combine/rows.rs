@@ -1,15 +1,15 @@
 //! Products of a sparse matrix by a narrow block, again and again.
 //!
-//! A term fetches one row of the block from anywhere in it, so modulo a prime a row is a cache line
+//! A term fetches one row of the block from anywhere in it, so over most fields a row is a cache line
 //! at most, and a few vector instructions.
 
 use std::ops::Range;
 
-use super::terms::by_terms;
+use super::terms::{by_terms, has_terms};
 use super::{Slots, Steps};
 use crate::context::Context;
 use crate::error::Error;
-use crate::field::{Arithmetic, Field, LaneSum};
+use crate::field::{Field, LaneSum};
 use crate::kernel::simd::{prefetch_far, vectorized};
 use crate::kernel::{Kernel, Sign, Storage, View, ViewMut};
 
@@ -26,8 +26,8 @@ const TERM_COST: usize = 8;
 /// A sparse matrix: steps that are each a combination of the inputs alone.
 pub(crate) struct SparseRows(Steps);
 
-/// The words of a block's row modulo a word prime. Packed rows are shorter, as so many lanes would
-/// cost more elsewhere than they save here.
+/// The words of a block's row, over a field that [has terms](has_terms). The narrowest entries get
+/// fewer, as so many lanes would cost more elsewhere than they save here.
 const fn line_words(bits: usize) -> usize {
     match bits {
         1 => 2,
@@ -42,13 +42,17 @@ impl SparseRows {
         Self(rows)
     }
 
+    /// Whether its products over this field work on whole words, and not entry by entry.
+    pub fn is_vectorized(field: &Field) -> bool {
+        has_terms(field)
+    }
+
     /// The most lanes of a block.
     pub fn most_lanes(field: &Field) -> usize {
-        let storage = Storage::of(field);
-        match field.prime() {
-            Some(_) => 64 * line_words(storage.bits()) / storage.bits(),
-            None if field.limbs() > 1 => 8,
-            None => storage.alignment().max(16),
+        match Storage::of(field).bits() {
+            bits if has_terms(field) => 64 * line_words(bits) / bits,
+            ..=64 => 16,
+            _ => 8,
         }
     }
 
@@ -58,7 +62,11 @@ impl SparseRows {
         (rows, lanes): (usize, usize),
         cx: &Context,
     ) -> Result<Slots, Error> {
-        let lanes = field.prime().map_or(lanes, |_| Self::most_lanes(field));
+        let lanes = if has_terms(field) {
+            Self::most_lanes(field)
+        } else {
+            lanes
+        };
         Slots::new(field, (rows, lanes), cx)
     }
 
@@ -131,7 +139,7 @@ impl SparseRows {
 
     fn fill(&self, kernel: Kernel, rows: Range<usize>, right: &Slots, out: &mut [u64]) {
         let (steps, field) = (&self.0, &self.0.field);
-        let Some(prime) = field.prime() else {
+        if !has_terms(field) {
             let mut out = ViewMut::new(out, right.storage, rows.len(), right.lanes);
             let (mut sum, mut lanes) = (LaneSum::new(field, right.lanes), field.zeros(right.lanes));
             for (at, row) in rows.enumerate() {
@@ -139,9 +147,9 @@ impl SparseRows {
                 out.write_row(at, &lanes);
             }
             return;
-        };
+        }
         vectorized!(kernel, |_simd| by_terms!(
-            prime,
+            field,
             |terms, most_terms, BITS| {
                 let lines = right.words().as_chunks::<{ line_words(BITS) }>().0;
                 for (row, out) in rows.zip(out.as_chunks_mut().0) {

@@ -3,11 +3,13 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::Batch;
+use super::extensions::Binary;
+use crate::field::Field;
 use crate::kernel::montgomery::Montgomery;
-use crate::kernel::trits;
+use crate::kernel::{Storage, trits};
 
 pub(super) trait Terms: Copy {
-    /// Adds at most R/p terms to `total`. N is a power of two, and no more than a batch has.
+    /// Adds terms to `total`, no more than [`by_terms`] allows. N is a power of two, and no more than a batch has.
     fn add_terms<const N: usize>(
         self,
         total: &mut [u64; N],
@@ -17,15 +19,21 @@ pub(super) trait Terms: Copy {
     );
 }
 
-/// Evaluates `$body` with the [`Terms`] of a word prime, the most terms that they add at once, and
-/// the bits of an entry as a constant.
+/// Whether [`by_terms`] serves this field.
+pub(super) fn has_terms(field: &Field) -> bool {
+    let storage = Storage::of(field);
+    field.prime().is_some()
+        || storage.is_packed()
+        || field.has_characteristic_two() && storage.bits() <= Binary::MOST_BITS
+}
+
+/// Evaluates `$body` with the [`Terms`] of a field that [has them](has_terms), the most terms that
+/// they add at once, and as a constant the bits of an entry, or 4 for any more.
 macro_rules! by_terms {
-    ($prime:expr, |$terms:ident, $most:ident, $bits:ident| $body:expr) => {{
+    ($field:expr, |$terms:ident, $most:ident, $bits:ident| $body:expr) => {{
+        use $crate::kernel::combine::extensions::{Binary, Nine};
         use $crate::kernel::combine::terms::{BelowU8, BelowU16, BelowU32, Bits, Trits};
         use $crate::kernel::{Storage, low_bits, montgomery::Montgomery};
-        let (p, modulus) = ($prime.modulus(), Montgomery::new($prime));
-        let (bits, inverse) = (Storage::of(&$prime.into()).bits(), modulus.inverse);
-        let fitting = (low_bits(bits) / p) as usize;
         macro_rules! with {
             ($width:literal, $chosen:expr, $limit:expr) => {{
                 const $bits: usize = $width;
@@ -33,13 +41,24 @@ macro_rules! by_terms {
                 $body
             }};
         }
-        match bits {
-            1 => with!(1, Bits, usize::MAX),
-            2 => with!(2, Trits, usize::MAX),
-            8 => with!(8, BelowU8 { p, inverse }, fitting),
-            16 => with!(16, BelowU16 { p, inverse }, usize::MAX),
-            32 => with!(32, BelowU32 { p, inverse }, fitting),
-            _ => with!(64, modulus, fitting),
+        match ($field.prime(), Storage::of($field).bits()) {
+            (Some(_), 1) => with!(1, Bits, usize::MAX),
+            (Some(_), 2) => with!(2, Trits, usize::MAX),
+            (Some(prime), bits) => {
+                let (p, modulus) = (prime.modulus(), Montgomery::new(prime));
+                let (inverse, fitting) = (modulus.inverse, (low_bits(bits) / p) as usize);
+                match bits {
+                    8 => with!(4, BelowU8 { p, inverse }, fitting),
+                    16 => with!(4, BelowU16 { p, inverse }, usize::MAX),
+                    32 => with!(4, BelowU32 { p, inverse }, fitting),
+                    _ => with!(4, modulus, fitting),
+                }
+            }
+            (None, _) if !$field.has_characteristic_two() => {
+                with!(4, Nine::new($field), usize::MAX)
+            }
+            (None, 2) => with!(2, Binary::new($field), Binary::MOST_TERMS),
+            (None, _) => with!(4, Binary::new($field), Binary::MOST_TERMS),
         }
     }};
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::field::Sampler;
-use crate::testing::{all_fields, cx, field, non_zero};
+use crate::testing::{all_fields, cx, field, named_field, non_zero};
 
 /// Runs `program` on the vectors `inputs` in each way that its field has, and gives the outputs of each.
 fn outputs_of(program: &Program, inputs: &[Vec<u64>], count: usize) -> Vec<Vec<Vec<u64>>> {
@@ -13,8 +13,8 @@ fn outputs_of(program: &Program, inputs: &[Vec<u64>], count: usize) -> Vec<Vec<V
                 .view_mut()
                 .write_row(slot, inputs.get(slot).unwrap_or(&inputs[0]));
         }
-        match set.zip(field.prime()) {
-            Some((set, prime)) => program.run_with(set, prime, slots.words_mut().as_chunks_mut().0),
+        match set {
+            Some(set) => program.run_with(set, slots.words_mut().as_chunks_mut().0),
             None => program.run(&mut slots, cx()).unwrap(),
         }
         let output = |index| {
@@ -27,7 +27,7 @@ fn outputs_of(program: &Program, inputs: &[Vec<u64>], count: usize) -> Vec<Vec<V
         };
         (0..count).map(output).collect()
     };
-    let sets = InstructionSet::available().filter(|_| field.prime().is_some());
+    let sets = InstructionSet::available().filter(|_| has_terms(field));
     sets.map(Some).chain([None]).map(run).collect()
 }
 
@@ -35,7 +35,13 @@ fn outputs_of(program: &Program, inputs: &[Vec<u64>], count: usize) -> Vec<Vec<V
 fn every_instruction_set_agrees_with_plain_sums_of_the_largest_terms_and_of_random_ones() {
     let mut sampler = Sampler::seeded(b"combine");
     let near_the_radix = [(1 << 32) - 5, (1 << 32) + 15].map(field);
-    for field in all_fields().chain(near_the_radix) {
+    let binary = [
+        "GF(16)",
+        "GF(2^5)",
+        "GF(2^17)",
+        "GF(2^32, x^32+x^7+x^3+x^2+1)",
+    ];
+    for field in (all_fields().chain(near_the_radix)).chain(binary.map(named_field)) {
         let (lanes, mut steps) = (Slots::lanes(&field), Steps::new(&field, 2, cx()).unwrap());
         let mut expected = vec![field.largest().repeat(lanes); 2];
         sampler.fill(&field, &mut expected[1]);

@@ -11,7 +11,7 @@ use super::packed::aligned;
 use super::{Sign, even_steps, steps};
 use crate::error::Error;
 use crate::kernel::simd::{Line, Simd, prefetch, vectorized};
-use crate::kernel::trits::{LOW_TRITS, ONES, Ternary};
+use crate::kernel::trits::{LOW_TRITS, ONES, Ternary, X};
 use crate::kernel::{Kernel, PackedMultiplier, View, ViewMut};
 
 /// The words of a strip of columns.
@@ -30,9 +30,6 @@ const MANY_ROWS: usize = 80;
 const MARGIN: usize = 256;
 
 type Tables = [Line; MARGIN + 4 * 81 + MARGIN];
-
-/// The element x of GF(9).
-const X: u64 = 3;
 
 pub(super) fn add_product(
     kernel: Kernel,

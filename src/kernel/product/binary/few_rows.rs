@@ -6,10 +6,10 @@
 use bytemuck::{Zeroable, bytes_of, cast, pod_read_unaligned};
 
 use super::strip::{self, STRIP_BYTES};
-use super::times_x::TimesX;
 use crate::error::Error;
 use crate::kernel::product::{Left, steps};
 use crate::kernel::simd::{Simd, vectorized};
+use crate::kernel::times_x::TimesX;
 use crate::kernel::{Kernel, View, ViewMut, low_bits};
 
 /// The strips that are summed side by side, in registers.
@@ -24,7 +24,7 @@ pub(super) fn add_product(
     left: Left,
     right: View,
 ) -> Result<(), Error> {
-    let (times_x, mut selections) = (TimesX::new(kernel), [0; 64]);
+    let (times_x, mut selections) = (TimesX::new(kernel.field), [0; 64]);
     let selections = &mut selections[..kernel.field.bits() as usize];
     for inner in steps(right.rows(), TERMS) {
         kernel.cx.check_cancelled()?;

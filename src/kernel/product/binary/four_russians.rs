@@ -4,10 +4,10 @@
 use bytemuck::{Zeroable, cast};
 
 use super::strip::{STRIP_BYTES, load, store};
-use super::times_x::TimesX;
 use crate::error::Error;
 use crate::kernel::product::{even_steps, steps};
 use crate::kernel::simd::{Simd, prefetch, vectorized};
+use crate::kernel::times_x::TimesX;
 use crate::kernel::{Kernel, View, ViewMut};
 
 /// The words in a row of a block of the left factor.
@@ -19,7 +19,7 @@ pub(super) fn add_product(
     left: View,
     right: View,
 ) -> Result<(), Error> {
-    let (per_word, times_x) = (64 / kernel.storage().bits(), TimesX::new(kernel));
+    let (per_word, times_x) = (64 / kernel.storage().bits(), TimesX::new(kernel.field));
     // A block of the left factor and a strip of sums share the second cache.
     let most_rows = kernel.cutoffs.right_block / 384;
     let mut words = Vec::new();

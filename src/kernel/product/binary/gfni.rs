@@ -11,11 +11,11 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
-use super::times_x::TimesX;
 use super::turning::{GROUP, PIECE_BYTES, Turned, load, store, turn, turn_back};
 use crate::error::Error;
 use crate::kernel::product::{even_steps, steps};
 use crate::kernel::simd::{Backend, prefetch};
+use crate::kernel::times_x::TimesX;
 use crate::kernel::{Capabilities, Kernel, View, ViewMut, capabilities};
 
 /// The groups of a tile of the product, whose sums stay in registers. It is one piece wide.
@@ -56,7 +56,7 @@ impl Gfni {
 /// A block of the right factor stays in the second cache, and a tile's rows of the left in the first.
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,gfni,bmi2")]
 fn by_blocks(kernel: Kernel, out: &mut ViewMut, left: View, right: View) -> Result<(), Error> {
-    let (bits, times_x) = (kernel.storage().bits(), TimesX::new(kernel));
+    let (bits, times_x) = (kernel.storage().bits(), TimesX::new(kernel.field));
     let tile_cols = 8 * PIECE_BYTES / bits;
     let pack_right = match bits {
         1 => pack_right::<1>,

@@ -20,7 +20,6 @@ mod gfni;
 mod strip;
 #[cfg(test)]
 mod tests;
-mod times_x;
 #[cfg(target_arch = "x86_64")]
 mod turning;
 

@@ -1,8 +1,9 @@
 //! Multiplication by x, of all the entries in a word at once.
 
-use crate::kernel::{Kernel, low_bits};
+use super::{Storage, low_bits};
+use crate::field::Field;
 
-/// For a field whose entries take a word at most.
+/// For a field of characteristic 2 whose entries take a word at most.
 #[derive(Clone, Copy)]
 pub(super) struct TimesX {
     /// e − 1.
@@ -14,10 +15,10 @@ pub(super) struct TimesX {
 }
 
 impl TimesX {
-    pub fn new(kernel: Kernel) -> Self {
-        let ones = u64::MAX / low_bits(kernel.storage().bits());
-        let top = kernel.field.bits() - 1;
-        let coefficients = (kernel.field.extension()).map_or(&[][..], |field| field.tail());
+    pub fn new(field: &Field) -> Self {
+        let ones = u64::MAX / low_bits(Storage::of(field).bits());
+        let top = field.bits() - 1;
+        let coefficients = field.extension().map_or(&[][..], |field| field.tail());
         let tail = (coefficients.iter().rev()).fold(0, |tail, bit| tail << 1 | bit);
         Self {
             top,
