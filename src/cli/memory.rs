@@ -10,6 +10,9 @@ use super::console;
 /// buffers, and what the allocator keeps.
 const UNCOUNTED: u64 = 10 << 20;
 
+/// One part of a cap in so many is left for freed blocks that the threads will soon want again.
+const KEPT_SHARE: u64 = 32;
+
 /// What it starts with, where the system does not tell.
 const AT_START: u64 = 8 << 20;
 
@@ -39,7 +42,7 @@ pub fn budget(cap: u64) -> u64 {
             (2 * own).div_ceil(1 << 20)
         ));
     }
-    cap - own.min(cap / 2)
+    cap - (own + cap / KEPT_SHARE).min(cap / 2)
 }
 
 fn resident() -> Option<u64> {
@@ -50,19 +53,21 @@ fn resident() -> Option<u64> {
     Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
-/// Left to itself, glibc keeps freed blocks of up to 32 MB, which the budget takes to be gone.
+/// Left to itself, glibc keeps freed blocks of up to 32 MB, which the budget takes to be gone. Under
+/// a `cap` it may keep only short ones: giving back even those makes each next one cost page faults.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
-pub fn return_freed_blocks() {
+pub fn return_freed_blocks(cap: u64, threads: usize) {
+    let longest = (cap / KEPT_SHARE / 2 / threads as u64).clamp(1 << 20, 4 << 20) as i32;
     // SAFETY: these set two numbers of the allocator, under its own lock.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, longest);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * longest);
     }
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub fn return_freed_blocks() {}
+pub fn return_freed_blocks(_cap: u64, _threads: usize) {}
 
 #[cfg(test)]
 mod tests {

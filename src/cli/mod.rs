@@ -145,7 +145,7 @@ impl Cli {
         signals::watch().context("cannot watch for Ctrl-C")?;
         let mut cx = Context::new().with_threads(self.threads.map_or(ranks.cores, usize::from));
         if self.memory.is_some() || ranks.cluster.is_some() {
-            memory::return_freed_blocks();
+            memory::return_freed_blocks(self.memory.unwrap_or(u64::MAX), cx.threads());
         }
         if let Some(cap) = self.memory {
             cx = cx.with_memory(memory::budget(cap));

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice;
 
 use super::{Dense, Residues, Rows, Sparse};
-use crate::context::{Context, Record, Unpacker};
+use crate::context::{Context, Record, Unpacker, checksum};
 use crate::error::Error;
 use crate::field::{Arithmetic, Field, Number};
 
@@ -55,6 +55,14 @@ impl Rows {
             }
         }
         Ok(record)
+    }
+
+    /// Tells whether the same rows, read again, have changed.
+    pub fn checksum(&self, cx: &Context) -> Result<u64, Error> {
+        Ok(match self {
+            Self::Residues(Residues::Dense(dense)) => checksum(0, dense.words()),
+            _ => checksum(0, &self.packed(cx)?),
+        })
     }
 
     pub fn unpacked(

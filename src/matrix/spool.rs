@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::{Blocks, Dense, Heading, InPlace, Numbers, Residues, Rows, Source, Sparse};
-use crate::context::{Buffer, Context, Extent, Spill, checksum, lock};
+use crate::context::{Buffer, Context, Extent, Spill, lock};
 use crate::error::{Error, Place};
 use crate::field::Field;
 
@@ -58,7 +58,7 @@ impl Spool {
         let kept = match &mut self.medium {
             Medium::Memory => Kept::Held(Box::new(Mutex::new(Some(block)))),
             Medium::Disk(spill) => Kept::Spilled(spill.write(&block.packed(cx)?)?),
-            Medium::Input(_) => Kept::InInput(checksum(0, &block.packed(cx)?)),
+            Medium::Input(_) => Kept::InInput(block.checksum(cx)?),
         };
         self.blocks.push((rows, kept))
     }
@@ -82,7 +82,7 @@ impl Spool {
             }
             (Kept::InInput(sum), Medium::Input(read)) => {
                 let block = read(rows.clone(), cx)?;
-                if checksum(0, &block.packed(cx)?) == *sum {
+                if block.checksum(cx)? == *sum {
                     return Ok(block);
                 }
                 let cause = format!("it has changed since it was read, near row {}", rows.start);

@@ -78,8 +78,15 @@ pub(super) fn eliminate(mut supply: Supply, cx: &Context) -> Result<Striped, Err
     let (in_hand, mut next) = (cx.folder().map_or(usize::MAX, |_| 1), 0);
     while let Some(hand) = schedule::next_hand(&engine.cuts, next, in_hand, processes) {
         next = hand.end;
-        engine.eliminate_hand(hand, &mut supply.rows)?;
+        let unsynced = engine.shelf.take_unsynced();
+        let eliminate = || engine.eliminate_hand(hand, &mut supply.rows);
+        let (synced, eliminated) = match unsynced.is_empty() {
+            true => (Ok(()), eliminate()),
+            false => cx.alongside(|| unsynced.sync(), eliminate),
+        };
+        eliminated.and(synced)?;
     }
+    engine.shelf.take_unsynced().sync()?;
     for place in engine.ledger.stripes.len()..engine.cuts.len() {
         let summary = engine.fetch_summary(place)?;
         engine.ledger.enter(&engine.cuts[place], &summary, cx)?;

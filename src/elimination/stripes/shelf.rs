@@ -35,6 +35,24 @@ pub(super) struct Shelf {
     folder: Option<(Arc<Folder>, Part)>,
     /// By first row, where there is no folder.
     held: Mutex<HashMap<usize, Arc<Held>>>,
+    unsynced: Mutex<Unsynced>,
+}
+
+/// Files of stripes that outlast a kill, but not yet a power cut.
+#[derive(Default)]
+pub(super) struct Unsynced(Vec<(File, PathBuf)>);
+
+impl Unsynced {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn sync(&self) -> Result<(), Error> {
+        (self.0.iter()).try_for_each(|(file, path)| {
+            file.sync_all()
+                .map_err(|cause| folder::failure(path, cause))
+        })
+    }
 }
 
 struct Held {
@@ -117,7 +135,13 @@ impl Shelf {
             shape,
             folder: (cx.folder().cloned()).map(|folder| (folder, Part { key, prime })),
             held: Mutex::default(),
+            unsynced: Mutex::default(),
         }
+    }
+
+    /// The stripes that have been finished since the last call.
+    pub fn take_unsynced(&self) -> Unsynced {
+        std::mem::take(&mut lock(&self.unsynced))
     }
 
     /// `None` where there is no folder.
@@ -204,7 +228,7 @@ impl Shelf {
             let left = entries.gather(row..row + 1, 0..first, cx)?;
             frame.write(out, Half::Left, row, left.words())?;
         }
-        Ok(Draft::File(draft))
+        Ok(Draft::File(self, draft))
     }
 
     pub fn summary(
@@ -269,7 +293,7 @@ impl Shelf {
 /// A stripe of which the left half is on the shelf.
 pub(super) enum Draft<'a> {
     Held(&'a Shelf, usize, Dense),
-    File(DraftFile),
+    File(&'a Shelf, DraftFile),
 }
 
 pub(super) struct DraftFile {
@@ -279,10 +303,10 @@ pub(super) struct DraftFile {
 }
 
 impl Draft<'_> {
-    /// Once this returns, the stripe outlasts a kill or a power cut.
+    /// Once this returns, the stripe outlasts a kill.
     pub fn finish(self, right: Dense, summary: Record, cx: &Context) -> Result<(), Error> {
-        let mut draft = match self {
-            Self::File(draft) => draft,
+        let (shelf, mut draft) = match self {
+            Self::File(shelf, draft) => (shelf, draft),
             Self::Held(shelf, start, left) => {
                 let halves = [left, right];
                 lock(&shelf.held).insert(start, Arc::new(Held { halves, summary }));
@@ -295,8 +319,9 @@ impl Draft<'_> {
             frame.write(out, Half::Right, row, right.row_words(row))?;
         }
         frame.write(out, Half::Right, right.rows(), &summary)?;
-        let synced = out.flush().and_then(|()| out.get_ref().sync_all());
-        synced.map_err(|cause| frame.failure(cause))?;
+        let file = out.flush().and_then(|()| out.get_ref().try_clone());
+        let file = file.map_err(|cause| frame.failure(cause))?;
+        lock(&shelf.unsynced).0.push((file, frame.path.clone()));
         draft.is_whole = true;
         Ok(())
     }
