@@ -275,8 +275,8 @@ fn a_heading_of_many_lines_draws_no_warning() {
 fn a_long_polynomial_meets_its_pin_before_lowest_terms() {
     let (top, bottom) = ("7".repeat(10_000), "3".repeat(10_000));
     let (a, text) = (
-        matrices(0, &format!("-{top}0/{bottom}1")),
-        format!("x + {top}0/{bottom}1"),
+        matrices(0, &format!("0 -{top}0/{bottom}1; 1 0")),
+        format!("x^2 + {top}0/{bottom}1"),
     );
     let proof = prove(QUESTION, a.clone()).unwrap();
     let read = |file: &[u8], expected: &str| {
@@ -302,13 +302,13 @@ fn a_long_polynomial_meets_its_pin_before_lowest_terms() {
         })
     });
     assert_eq!(verdict(&file, &a), Err(Reason::Number));
-    for other in ["x + 1", "1", &format!("x^2 + x + {top}0/{bottom}1")] {
+    for other in ["x^2 + 1", "1", &format!("x^3 + {top}0/{bottom}1")] {
         for file in [&file, proof.as_bytes()] {
             let error = read(file, other).unwrap_err();
             assert!(
                 error
                     .to_string()
-                    .contains("it claims charpoly = a polynomial of degree 1, not")
+                    .contains("it claims charpoly = a polynomial of degree 2, not")
             );
             assert!(error.to_string().len() < 400);
         }
