@@ -55,9 +55,12 @@ fn resident() -> Option<u64> {
 
 /// Left to itself, glibc keeps freed blocks of up to 32 MB, which the budget takes to be gone. Under
 /// a `cap` it may keep only short ones: giving back even those makes each next one cost page faults.
+/// Each thread keeps its own, and 0 `threads` are one for each core.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
 pub fn return_freed_blocks(cap: u64, threads: usize) {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if threads == 0 { cores() } else { threads };
     let longest = (cap / KEPT_SHARE / 2 / threads as u64).clamp(1 << 20, 4 << 20) as i32;
     // SAFETY: these set two numbers of the allocator, under its own lock.
     unsafe {

@@ -143,9 +143,10 @@ impl Cli {
         certify::kernel_name()?;
         #[cfg(unix)]
         signals::watch().context("cannot watch for Ctrl-C")?;
-        let mut cx = Context::new().with_threads(self.threads.map_or(ranks.cores, usize::from));
+        let threads = self.threads.map_or(ranks.cores, usize::from);
+        let mut cx = Context::new().with_threads(threads);
         if self.memory.is_some() || ranks.cluster.is_some() {
-            memory::return_freed_blocks(self.memory.unwrap_or(u64::MAX), cx.threads());
+            memory::return_freed_blocks(self.memory.unwrap_or(u64::MAX), threads);
         }
         if let Some(cap) = self.memory {
             cx = cx.with_memory(memory::budget(cap));
